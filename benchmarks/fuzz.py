@@ -24,14 +24,14 @@ import numpy as np
 import openpyxl
 
 import calibrate as cal
-from calibrate.calibration.code_model import CodeModel
+from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.errors import CalibrateError
-from calibrate.files import templates
 from calibrate.files.library import code_path
-from calibrate.files.problem_file import read_problem_file
-from calibrate.model.derivatives import derivative
-from calibrate.model.parser import parse
-from calibrate.model.program import evaluate
+from calibrate.files.studies import templates
+from calibrate.files.studies.problem_file import read_problem_file
+from calibrate.model.expressions.derivatives import derivative
+from calibrate.model.expressions.parser import parse
+from calibrate.model.expressions.program import evaluate
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 SLOW_SECONDS, HANG_SECONDS = 10, 180

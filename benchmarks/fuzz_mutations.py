@@ -11,9 +11,9 @@ from typing import Any
 import tomli_w
 import xlsxwriter
 
-from calibrate.files import entries
+from calibrate.files.studies import entries
 from calibrate.model.distributions import DISTRIBUTIONS
-from calibrate.model.expression import FUNCTIONS
+from calibrate.model.expressions.expression import FUNCTIONS
 
 Sheets = dict[str, list[list[Any]]]
 

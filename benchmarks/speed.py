@@ -17,7 +17,7 @@ import numpy as np
 import tomli_w
 
 import calibrate as cal
-from calibrate.calibration.code_model import CodeModel
+from calibrate.calibration.cases.code_model import CodeModel
 
 RUNS, GROWTH, AGREEMENT = 5, 100, 2e-3
 PEERS = {

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, cast
 
 from calibrate.api.result import Result
 from calibrate.errors import InputError, NoAnswerError, suggestion
-from calibrate.files.problem_file import read_problem_file
 from calibrate.files.saving import check_output, save
+from calibrate.files.studies.problem_file import read_problem_file
 from calibrate.model import keys
 from calibrate.model import problem as model
 from calibrate.model.problem_reader import read_problem

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from calibrate.api.result import Result
 from calibrate.calibration import run as engine
-from calibrate.calibration import study as inner
+from calibrate.calibration.study import study as inner
 from calibrate.errors import InputError, NoAnswerError, Origin
-from calibrate.files.record import Document
 from calibrate.files.saving import check_output, check_report, csv_bytes, save
-from calibrate.files.study_file import StudyDocument, digest, read_study, resolve_study
-from calibrate.files.toml_file import check_format
+from calibrate.files.studies.record import Document
+from calibrate.files.studies.study_file import StudyDocument, digest, read_study, resolve_study
+from calibrate.files.studies.toml_file import check_format
 from calibrate.model.arrays import DEFAULT_SEED, Array
 from calibrate.progress import Progress, silent
 from calibrate.reports.calibration import report, trust

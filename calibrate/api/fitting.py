@@ -11,9 +11,9 @@ from typing import Any
 
 from calibrate.api.result import Result
 from calibrate.errors import InputError, listing, under
-from calibrate.files import data_columns, life_data, life_status, sample_data
-from calibrate.files.data_kind import kind_of
-from calibrate.files.tabular import read_table
+from calibrate.files.tables.tabular import read_table
+from calibrate.files.test_data import data_columns, life_data, life_status, sample_data
+from calibrate.files.test_data.data_kind import kind_of
 from calibrate.fitting import censored, complete
 from calibrate.fitting.life_analysis import LifeAnalysis, LifeOptions, analyse_lives
 from calibrate.fitting.samples import SampleAnalysis, SampleOptions, analyse_sample

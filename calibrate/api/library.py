@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.api.result import Result
-from calibrate.calibration.study import Study
+from calibrate.calibration.study.study import Study
 from calibrate.errors import InputError, KeyPath, suggestion
-from calibrate.files import entries, library, templates
-from calibrate.files.canonical import canonical
-from calibrate.files.documents import load_document, parse_document
+from calibrate.files import library
 from calibrate.files.reading import read_bytes
-from calibrate.files.record import Document
 from calibrate.files.saving import check_output, save
-from calibrate.files.study_file import find_study, read_study, resolve_study
-from calibrate.files.toml_text import toml_text
+from calibrate.files.studies import entries, templates
+from calibrate.files.studies.canonical import canonical
+from calibrate.files.studies.documents import load_document, parse_document
+from calibrate.files.studies.record import Document
+from calibrate.files.studies.study_file import find_study, read_study, resolve_study
+from calibrate.files.studies.toml_text import toml_text
 from calibrate.model.keys import folded
 from calibrate.model.problem_reader import read_problem
 from calibrate.reliability.targets import TARGETS

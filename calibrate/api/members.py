@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from calibrate.api.result import Result
 from calibrate.errors import InputError, NoAnswerError, suggestion
-from calibrate.files.member_list import MemberList, member_list_of, read_member_list
-from calibrate.files.member_settings import flat_statistics, read_statistics, study_settings
-from calibrate.files.shape_table import w_shapes
+from calibrate.files.members.member_list import MemberList, member_list_of, read_member_list
+from calibrate.files.members.member_settings import flat_statistics, read_statistics, study_settings
+from calibrate.files.members.shape_table import w_shapes
 from calibrate.model import keys
 from calibrate.progress import Progress, silent
 from calibrate.reports.document import Report

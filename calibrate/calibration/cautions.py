@@ -4,19 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from calibrate.calibration.axes import TARGET, all_rows, own
-from calibrate.calibration.batches import Batch
-from calibrate.calibration.code_model import CodeModel
+from calibrate.calibration.cases.beta import SAMPLING_EFFORT
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.cases.load_roles import LoadRoles
+from calibrate.calibration.cases.sizing import size
+from calibrate.calibration.cases.verification import LARGEST_DIFFERENCE, Check
 from calibrate.calibration.factor_sets import FactorSet
-from calibrate.calibration.load_roles import LoadRoles
-from calibrate.calibration.methods import SAMPLING_EFFORT
-from calibrate.calibration.optimiser import Optimum
-from calibrate.calibration.sizing import size
-from calibrate.calibration.study import Study
-from calibrate.calibration.verification import LARGEST_DIFFERENCE, Check
+from calibrate.calibration.optimise.optimiser import Optimum
+from calibrate.calibration.study.axes import TARGET, all_rows, own
+from calibrate.calibration.study.batches import Batch
+from calibrate.calibration.study.study import Study
 from calibrate.errors import listing
 from calibrate.model.arrays import Array, Column
-from calibrate.model.expression import COMPARISONS, walk
+from calibrate.model.expressions.expression import COMPARISONS, walk
 from calibrate.model.variables import RandomVariable
 from calibrate.reliability.targets import convert_beta
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.calibration import methods, sizing
-from calibrate.calibration.code_model import CodeModel
-from calibrate.calibration.required import required_z
-from calibrate.calibration.situations import Situation
+from calibrate.calibration.cases import beta as case_beta
+from calibrate.calibration.cases import sizing
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.cases.load_combination import Situation
+from calibrate.calibration.cases.required_z import required_z
 from calibrate.model.arrays import Array, take
 from calibrate.model.limit_state import ExpressionLimitState
-from calibrate.reliability.curvature import dot
+from calibrate.reliability.form.curvature import dot
 
 # EN 1990, Annex C, in our signs: a load's α is positive.
 _LOAD_ALPHA, _RESISTANCE_ALPHA, _LESSER_SHARE = 0.7, -0.8, 0.4
@@ -108,7 +109,7 @@ def _fixed_alpha_point(
     spreads = [
         np.sqrt(dot(gradient, gradient))
         for key in ("load_effect", "resistance")
-        for _, gradient in [methods.first_order_moments(situation, limit_state, key, len(z))]
+        for _, gradient in [case_beta.first_order_moments(situation, limit_state, key, len(z))]
     ]
     ratio = spreads[0] / spreads[1]
     outside = [ratio >= _SPREAD_RATIOS[1], ratio <= _SPREAD_RATIOS[0]]

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.calibration import methods
-from calibrate.calibration.code_model import CodeModel
-from calibrate.calibration.objectives import Objective
+from calibrate.calibration.cases import beta as case_beta
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.objective import Objective
 from calibrate.model.arrays import Array
 
 
@@ -19,7 +19,7 @@ class FactorSet:
     beta: Array
     rows: Array
     """The row, and so the leading load, that gives each case its β."""
-    solved: methods.Solved
+    solved: case_beta.Solved
     beta_mean: float
     material: float
     objective: float = np.nan
@@ -63,7 +63,7 @@ def reasons(model: CodeModel, chosen: FactorSet) -> dict[int, str]:
     """Why there is no β, for each case that has none."""
     failed = np.flatnonzero(np.isnan(chosen.beta))
     statuses = chosen.solved.status[chosen.rows[failed]].tolist()
-    told = {status: methods.reason(model.study.method, status) for status in set(statuses)}
+    told = {status: case_beta.reason(model.study.method, status) for status in set(statuses)}
     return {case: told[status] for case, status in zip(failed.tolist(), statuses, strict=True)}
 
 

@@ -9,18 +9,18 @@ from typing import TypeVar
 import numpy as np
 
 from calibrate.calibration import cautions
-from calibrate.calibration.aims import make_objective, stated_targets
-from calibrate.calibration.code_model import CodeModel
+from calibrate.calibration.cases.beta import MOMENT_METHODS
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.cases.verification import Check, verify
 from calibrate.calibration.design_values import DesignValues, design_values
 from calibrate.calibration.factor_sets import FactorSet, assess, failure
-from calibrate.calibration.methods import MOMENT_METHODS
-from calibrate.calibration.objectives import Objective
-from calibrate.calibration.optimiser import Optimum, optimise
+from calibrate.calibration.objective import Objective
+from calibrate.calibration.optimise.optimiser import Optimum, optimise
 from calibrate.calibration.sensitivity import Sensitivity, sensitivity
-from calibrate.calibration.study import LEVEL_NAMES, Study
-from calibrate.calibration.verification import Check, verify
+from calibrate.calibration.study.study import LEVEL_NAMES, Study
+from calibrate.calibration.targets import make_objective, stated_targets
 from calibrate.errors import InputError, NoAnswerError
-from calibrate.model.program import evaluate
+from calibrate.model.expressions.program import evaluate
 from calibrate.progress import Progress, silent
 
 T = TypeVar("T")

@@ -6,17 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from calibrate.calibration.aims import make_objective, stated_targets
-from calibrate.calibration.batches import Batch
-from calibrate.calibration.code_model import CodeModel
-from calibrate.calibration.curves import tabulate
-from calibrate.calibration.descent import descend_to_feasible
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.cases.curves import tabulate
 from calibrate.calibration.factor_sets import assess
-from calibrate.calibration.landscape import Landscape
-from calibrate.calibration.objectives import Objective
+from calibrate.calibration.objective import Objective
+from calibrate.calibration.optimise.descent import descend_to_feasible
+from calibrate.calibration.optimise.problem import Landscape
+from calibrate.calibration.study.batches import Batch
+from calibrate.calibration.targets import make_objective, stated_targets
 from calibrate.errors import CalibrateError
 from calibrate.model.arrays import Array, Column
-from calibrate.model.expression import symbol
+from calibrate.model.expressions.expression import symbol
 from calibrate.model.marginal import Marginal
 from calibrate.model.variables import RandomVariable
 from calibrate.progress import Progress

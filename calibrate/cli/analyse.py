@@ -68,8 +68,8 @@ def analyse(
     """
     from calibrate.api.analysis import PICTURE_SUFFIXES, Analysis, run_analysis
     from calibrate.errors import under
-    from calibrate.files.problem_file import read_problem_file
     from calibrate.files.saving import check_output, check_report
+    from calibrate.files.studies.problem_file import read_problem_file
     from calibrate.model import keys
     from calibrate.reliability.options import Options
     from calibrate.reports.terminal import progress_bar, say

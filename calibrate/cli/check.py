@@ -71,7 +71,7 @@ def check(
     --Lb 6m. With a list, --member picks one row, and other columns given here fill empty cells.
     """
     from calibrate.api.members import Options, checked_list, checked_member
-    from calibrate.files.member_list import read_member_list
+    from calibrate.files.members.member_list import read_member_list
     from calibrate.files.saving import check_report
     from calibrate.reports.terminal import progress_bar
 

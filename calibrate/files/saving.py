@@ -11,7 +11,7 @@ from itertools import chain, count
 from pathlib import Path
 
 from calibrate.errors import InputError
-from calibrate.files.xlsx_file import OLD_OR_ENCRYPTED_START, ZIP_START
+from calibrate.files.tables.xlsx_file import OLD_OR_ENCRYPTED_START, ZIP_START
 
 REPORT_SUBJECT = "Report of calibrate"  # A file property, which Excel and LibreOffice keep.
 _LONGEST_PROPERTIES = 100_000

@@ -6,8 +6,8 @@ from graphlib import CycleError, TopologicalSorter
 
 from calibrate.errors import InputError, KeyPath, suggestion, under
 from calibrate.limits import MAX_EXPANDED_SIZE
-from calibrate.model.expression import Expression, substitute
-from calibrate.model.parser import is_name
+from calibrate.model.expressions.expression import Expression, substitute
+from calibrate.model.expressions.parser import is_name
 from calibrate.model.variables import RandomVariable, read_quantity, read_variable
 
 Definition = Expression | RandomVariable

@@ -14,10 +14,10 @@ from typing import Protocol
 import numpy as np
 
 from calibrate.model.arrays import Array, Column, Index, take
-from calibrate.model.derivatives import derivative
-from calibrate.model.expression import ZERO, Expression
+from calibrate.model.expressions.derivatives import derivative
+from calibrate.model.expressions.expression import ZERO, Expression
+from calibrate.model.expressions.program import Program, evaluate
 from calibrate.model.marginal import Marginal
-from calibrate.model.program import Program, evaluate
 
 
 class LimitState(Protocol):

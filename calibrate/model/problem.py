@@ -12,12 +12,12 @@ import numpy as np
 
 from calibrate.errors import Origin
 from calibrate.model.arrays import DEFAULT_SEED, Array, Column
-from calibrate.model.branches import arguments_of_min
 from calibrate.model.differences import DifferencedLimitState
-from calibrate.model.expression import Expression, extreme
+from calibrate.model.expressions.branches import arguments_of_min
+from calibrate.model.expressions.expression import Expression, extreme
+from calibrate.model.expressions.program import evaluate
 from calibrate.model.joint import Joint, Variable, join
 from calibrate.model.limit_state import ExpressionLimitState
-from calibrate.model.program import evaluate
 from calibrate.model.user_function import UserFunction
 
 TIME = "t"

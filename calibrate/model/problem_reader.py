@@ -10,9 +10,9 @@ from calibrate.model import keys
 from calibrate.model.arrays import require
 from calibrate.model.definitions import Definition, Scope, check_name, read_definition
 from calibrate.model.dependence import read_correlations
-from calibrate.model.expression import COMPARISONS, Expression, symbol
+from calibrate.model.expressions.expression import COMPARISONS, Expression, symbol
+from calibrate.model.expressions.parser import parse
 from calibrate.model.joint import Variable, join
-from calibrate.model.parser import parse
 from calibrate.model.problem import TIME, CutSets, Lifetime, Mode, Problem
 from calibrate.model.scipy_variable import is_scipy_distribution, read_scipy_variable
 from calibrate.model.user_function import read_function

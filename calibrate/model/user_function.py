@@ -12,8 +12,8 @@ import numpy as np
 
 from calibrate.errors import InputError, NoAnswerError, suggestion
 from calibrate.model.arrays import Array, Column
-from calibrate.model.expression import Expression
-from calibrate.model.program import compiled
+from calibrate.model.expressions.expression import Expression
+from calibrate.model.expressions.program import compiled
 
 _MOST_FAULTS = 20
 _PENDING_CALLS = 512

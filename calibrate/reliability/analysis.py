@@ -12,10 +12,12 @@ from scipy import special
 from calibrate.errors import NoAnswerError
 from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
-from calibrate.reliability import first_order, sizing
+from calibrate.reliability import solve_for
 from calibrate.reliability.cautions import with_cautions
 from calibrate.reliability.exact import exact_beta
-from calibrate.reliability.moments import moments_of_g
+from calibrate.reliability.form import first_order
+from calibrate.reliability.form.search import Findings
+from calibrate.reliability.form.trace import trace
 from calibrate.reliability.options import SAMPLED, Options
 from calibrate.reliability.outcome import Outcome
 from calibrate.reliability.sampling import importance, lines
@@ -23,13 +25,12 @@ from calibrate.reliability.sampling.automatic import best_estimate
 from calibrate.reliability.sampling.direct import monte_carlo
 from calibrate.reliability.sampling.estimate import Estimate
 from calibrate.reliability.sampling.subset import subset_simulation
-from calibrate.reliability.search.nearest import Findings
-from calibrate.reliability.second_order import second_order
+from calibrate.reliability.second_moment import moments_of_g
+from calibrate.reliability.sorm import second_order
 from calibrate.reliability.subject import Subject, Tally
 from calibrate.reliability.surfaces.neural import fit_network
 from calibrate.reliability.surfaces.quadratic import fit_quadratic
 from calibrate.reliability.systems import first_order_system
-from calibrate.reliability.trace import trace
 
 SAMPLER_NAMES = {
     "mc": "direct Monte Carlo",
@@ -236,7 +237,7 @@ def _sized(problem: Problem, options: Options, tally: Tally) -> Outcome:
         tolerance = options.effort.target(subject) / max(target, 1)  # One standard error of β.
     if options.method in SAMPLED and options.method != "surface":
         with suppress(NoAnswerError):  # FORM brings a sampler near its answer.
-            start = sizing.size(lambda v: beta_at(v, Options("form")), name, start, target, 1e-3)
+            start = solve_for.size(lambda v: beta_at(v, Options("form")), name, start, target, 1e-3)
             step = 0.02
-    solution = sizing.size(lambda v: beta_at(v, options), name, start, target, tolerance, step)
+    solution = solve_for.size(lambda v: beta_at(v, options), name, start, target, tolerance, step)
     return outcomes[solution]

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import special
 
 from calibrate.errors import InputError
-from calibrate.model.expression import Expression
+from calibrate.model.expressions.expression import Expression
+from calibrate.model.expressions.program import evaluate
 from calibrate.model.families import LOGNORMAL, NORMAL, log_phi
 from calibrate.model.marginal import Marginal
 from calibrate.model.problem import Problem
-from calibrate.model.program import evaluate
 
 _GRID = np.linspace(-37, 37, 593)
 

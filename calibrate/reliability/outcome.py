@@ -6,15 +6,15 @@ import math
 from dataclasses import dataclass
 
 from calibrate.model.problem import Problem
-from calibrate.reliability.first_order import FirstOrder
-from calibrate.reliability.iteration import Status
-from calibrate.reliability.moments import Moments
+from calibrate.reliability.form.first_order import FirstOrder
+from calibrate.reliability.form.ihlrf import Status
+from calibrate.reliability.form.search import Findings
+from calibrate.reliability.form.trace import Step
 from calibrate.reliability.sampling.estimate import Estimate
-from calibrate.reliability.search.nearest import Findings
-from calibrate.reliability.second_order import SecondOrder
+from calibrate.reliability.second_moment import Moments
+from calibrate.reliability.sorm import SecondOrder
 from calibrate.reliability.surfaces.surface import Surface
 from calibrate.reliability.systems import System
-from calibrate.reliability.trace import Step
 
 
 @dataclass(frozen=True)

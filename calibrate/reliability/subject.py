@@ -10,7 +10,7 @@ import numpy as np
 
 from calibrate.model.arrays import Array, Index
 from calibrate.model.differences import DifferencedLimitState
-from calibrate.model.expression import walk
+from calibrate.model.expressions.expression import walk
 from calibrate.model.limit_state import LimitState
 from calibrate.model.problem import Problem
 

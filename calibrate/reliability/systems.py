@@ -13,7 +13,7 @@ from calibrate.model.arrays import Array
 from calibrate.model.joint import quasi_random
 from calibrate.model.problem import Problem
 from calibrate.reliability import multinormal
-from calibrate.reliability.search.nearest import Findings, find_design_points
+from calibrate.reliability.form.search import Findings, find_design_points
 from calibrate.reliability.subject import Subject, Tally
 
 _MOST_PAIRED_CUTS = 40

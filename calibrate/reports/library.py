@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from calibrate.calibration.cautions import unconfirmed
-from calibrate.calibration.study import Study
+from calibrate.calibration.study.study import Study
 from calibrate.reliability.targets import TARGETS, Target
 from calibrate.reports.document import Report, Sheet, Table, Text
 

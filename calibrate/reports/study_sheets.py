@@ -6,14 +6,15 @@ from itertools import count, zip_longest
 from typing import Any
 
 from calibrate.errors import InputError
-from calibrate.files import entries, library
-from calibrate.files import sheet_layout as layout
-from calibrate.files.canonical import canonical, digest
-from calibrate.files.case_table import ORDER, TABLE, Heading
-from calibrate.files.entries import Entries
-from calibrate.files.grid import as_text
-from calibrate.files.record import Note
-from calibrate.files.sheet_layout import Section
+from calibrate.files import library
+from calibrate.files.studies import entries
+from calibrate.files.studies.canonical import canonical, digest
+from calibrate.files.studies.case_table import ORDER, TABLE, Heading
+from calibrate.files.studies.entries import Entries
+from calibrate.files.studies.record import Note
+from calibrate.files.study_workbook import layout
+from calibrate.files.study_workbook.layout import Section
+from calibrate.files.tables.grid import as_text
 from calibrate.reliability.targets import TARGETS
 from calibrate.reports import field_help
 from calibrate.reports.book import Book

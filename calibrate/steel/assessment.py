@@ -14,9 +14,9 @@ from calibrate.steel.combinations import label
 from calibrate.steel.findings import Findings
 from calibrate.steel.member import Member
 from calibrate.steel.outcome import MemberOutcome
+from calibrate.steel.plausibility import likely_slips
 from calibrate.steel.search import NONE, Lightest, find_lightest
 from calibrate.steel.shapes import ShapeTable
-from calibrate.steel.slips import likely_slips
 from calibrate.steel.strengths import COMPRESSION, DIRECTIONS
 from calibrate.steel.trials import Members, Trials
 

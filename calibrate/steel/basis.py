@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from calibrate.errors import InputError, suggestion, under
 from calibrate.model import keys
 from calibrate.model.arrays import Array
-from calibrate.model.parser import parse
+from calibrate.model.expressions.parser import parse
 from calibrate.reliability.targets import named_target
 from calibrate.steel import combinations, statistics
 from calibrate.steel.columns import LOADS

@@ -6,10 +6,10 @@ from functools import cache
 import numpy as np
 
 from calibrate.model.arrays import Array
-from calibrate.model.expression import ZERO, Expression, apply, symbol
+from calibrate.model.expressions.expression import ZERO, Expression, apply, symbol
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
-from calibrate.reliability import form
+from calibrate.reliability.form import batch as form
 from calibrate.steel.basis import HIGHEST_TARGET, Basis
 from calibrate.steel.screening import FAR, Screen
 from calibrate.steel.situations import CHECKS, Situations

@@ -7,8 +7,8 @@ import numpy as np
 
 from calibrate.errors import InputError, suggestion
 from calibrate.model.arrays import Array
-from calibrate.model.expression import Expression
-from calibrate.model.program import evaluate
+from calibrate.model.expressions.expression import Expression
+from calibrate.model.expressions.program import evaluate
 from calibrate.steel.columns import LOADS
 
 LOAD_FACTORS = {"gamma_D_alone": 1.4, "gamma_D": 1.2, "gamma_D_min": 0.9}

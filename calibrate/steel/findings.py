@@ -2,7 +2,7 @@
 
 import math
 
-from calibrate.reliability.iteration import Status
+from calibrate.reliability.form.ihlrf import Status
 from calibrate.steel.basis import Basis
 from calibrate.steel.betas import Betas, lowest_betas
 from calibrate.steel.code_check import check_code

@@ -8,7 +8,7 @@ from steel import steel_by_hand as hand
 from steel import steel_oracle as oracle
 
 import calibrate as cal
-from calibrate.files.shape_table import w_shapes
+from calibrate.files.members.shape_table import w_shapes
 from calibrate.steel.basis import read_basis
 from calibrate.steel.member import Member
 from calibrate.steel.screening import Screen

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from calibrate import InputError
-from calibrate.files.shape_table import w_shapes
+from calibrate.files.members.shape_table import w_shapes
 
 TABLE = w_shapes()
 S = TABLE.sections

@@ -7,7 +7,7 @@ import pytest
 from steel import steel_by_hand as hand
 
 import calibrate as cal
-from calibrate.files.shape_table import w_shapes
+from calibrate.files.members.shape_table import w_shapes
 from calibrate.steel import aisc360
 
 S = w_shapes().sections

@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from calibrate.errors import NoAnswerError
-from calibrate.model import branches
 from calibrate.model.arrays import Array, Column
-from calibrate.model.expression import COMPARISONS, Expression, walk
+from calibrate.model.expressions import branches
+from calibrate.model.expressions.expression import COMPARISONS, Expression, walk
+from calibrate.model.expressions.program import evaluate
 from calibrate.model.problem import TIME, Problem
-from calibrate.model.program import evaluate
 from calibrate.reliability.lifetime import crossings
 from calibrate.reliability.lifetime.member import Draws, Member
 

@@ -10,12 +10,12 @@ from scipy import special
 
 from calibrate.errors import InputError
 from calibrate.model.arrays import Array, Column, collecting_refusals, take
-from calibrate.model.derivatives import derivative
-from calibrate.model.expression import Expression, walk
+from calibrate.model.expressions.derivatives import derivative
+from calibrate.model.expressions.expression import Expression, walk
+from calibrate.model.expressions.program import Program
 from calibrate.model.joint import join
 from calibrate.model.marginal import Marginal
 from calibrate.model.problem import TIME, Problem
-from calibrate.model.program import Program
 from calibrate.reliability.lifetime import crossings
 
 _PULSE_GRID = np.array([-30, -16, -10, -7.5, *range(-6, 7), 7.5, 10, 16, 30], dtype=float)

@@ -12,7 +12,7 @@ from scipy import special
 from calibrate.errors import InputError, suggestion
 from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
-from calibrate.reliability.first_order import search
+from calibrate.reliability.form.first_order import search
 from calibrate.reliability.sampling.estimate import Effort, Estimate, Plan, Sums, block_size, run
 from calibrate.reliability.subject import Subject
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from calibrate.errors import InputError, NoAnswerError
 from calibrate.model.arrays import Array
+from calibrate.reliability.form.rays import lengths, random_directions
+from calibrate.reliability.form.search import find_design_points
 from calibrate.reliability.sampling.estimate import Effort
 from calibrate.reliability.sampling.subset import descend
-from calibrate.reliability.search.nearest import find_design_points
-from calibrate.reliability.search.rays import lengths, random_directions
 from calibrate.reliability.subject import Subject
 from calibrate.reliability.surfaces.surface import Surface, stand_in
 

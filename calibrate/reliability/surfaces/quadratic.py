@@ -8,10 +8,10 @@ from scipy import special
 
 from calibrate.errors import NoAnswerError
 from calibrate.model.arrays import Array, bisect
-from calibrate.reliability import form
-from calibrate.reliability.iteration import Status
+from calibrate.reliability.form import batch as form
+from calibrate.reliability.form.ihlrf import Status
+from calibrate.reliability.form.search import DesignPoint, Findings, find_design_points
 from calibrate.reliability.sampling.estimate import Effort
-from calibrate.reliability.search.nearest import DesignPoint, Findings, find_design_points
 from calibrate.reliability.subject import Subject
 from calibrate.reliability.surfaces.surface import Surface, stand_in
 

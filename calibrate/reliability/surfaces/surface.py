@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from calibrate.model.arrays import Array
 from calibrate.model.differences import DifferencedLimitState
-from calibrate.reliability.search.nearest import Findings
+from calibrate.reliability.form.search import Findings
 from calibrate.reliability.subject import Subject
 
 

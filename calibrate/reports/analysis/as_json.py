@@ -7,10 +7,10 @@ from scipy import special
 
 from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
-from calibrate.reliability.first_order import FirstOrder
+from calibrate.reliability.form.first_order import FirstOrder
+from calibrate.reliability.form.trace import Step
 from calibrate.reliability.outcome import Outcome
 from calibrate.reliability.systems import System
-from calibrate.reliability.trace import Step
 
 
 def outcome_json(outcome: Outcome) -> dict[str, Any]:

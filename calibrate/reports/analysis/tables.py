@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from calibrate.errors import listing
-from calibrate.reliability.first_order import FirstOrder
-from calibrate.reliability.iteration import Status
+from calibrate.reliability.form.first_order import FirstOrder
+from calibrate.reliability.form.ihlrf import Status
 from calibrate.reliability.outcome import Outcome
 from calibrate.reliability.systems import System
 from calibrate.reports.document import Table

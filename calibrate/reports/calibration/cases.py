@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from calibrate.calibration.factor_sets import governing_combinations, reasons
-from calibrate.calibration.family import Family
 from calibrate.calibration.run import Outcome
+from calibrate.calibration.study.family import Family
 from calibrate.model.arrays import Array
 from calibrate.reports.calibration.wording import ALPHA_ORDER, ALPHA_SIGN, SET_NAMES
 from calibrate.reports.document import Cells, Table

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from calibrate.calibration.run import Outcome
-from calibrate.calibration.study import Source
+from calibrate.calibration.study.study import Source
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.grouping import Groups, by_axis
 from calibrate.reports.calibration.wording import SET_NAMES

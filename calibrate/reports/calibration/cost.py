@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from calibrate.calibration.cost import expected_cost
+from calibrate.calibration.level_4 import expected_cost
 from calibrate.calibration.run import Outcome
 from calibrate.limits import MAX_CASES_IN_WORKBOOK
 from calibrate.model.arrays import Array

@@ -3,7 +3,7 @@
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
-from calibrate.calibration.curves import Curves
+from calibrate.calibration.cases.curves import Curves
 from calibrate.calibration.run import Outcome
 from calibrate.model.arrays import Array
 from calibrate.reports.book import Book

@@ -4,12 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from calibrate.calibration.batches import Batch
-from calibrate.calibration.sizing import degree_in_z
+from calibrate.calibration.cases.sizing import degree_in_z
+from calibrate.calibration.study.batches import Batch
 from calibrate.model.arrays import Column
-from calibrate.model.derivatives import derivative
-from calibrate.model.expression import COMPARISONS, ZERO, Expression, apply, substitute, walk
-from calibrate.model.program import evaluate
+from calibrate.model.expressions.derivatives import derivative
+from calibrate.model.expressions.expression import (
+    COMPARISONS,
+    ZERO,
+    Expression,
+    apply,
+    substitute,
+    walk,
+)
+from calibrate.model.expressions.program import evaluate
 
 _LONGEST_FORMULA = 8000  # Excel's limit is 8,192 characters.
 _DEEPEST_FORMULA = 60  # Excel's limit is 64 levels.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.calibration.code_model import CodeModel
-from calibrate.calibration.family import Family
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.study.family import Family
 from calibrate.model.arrays import Array
 
 _MOST_VALUES = 12

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from calibrate.calibration.axes import Axis, all_rows
-from calibrate.calibration.study import Source, Study
+from calibrate.calibration.study.axes import Axis, all_rows
+from calibrate.calibration.study.study import Source, Study
 from calibrate.errors import KeyPath, listing
-from calibrate.model.expression import Expression
+from calibrate.model.expressions.expression import Expression
 from calibrate.model.variables import NOTE_KEYS, RandomVariable
 from calibrate.reports.document import Table
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from calibrate.calibration.objectives import FORMULAS
+from calibrate.calibration.objective import FORMULAS
 from calibrate.calibration.run import Outcome
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.grouping import by_value, load_ratio

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from calibrate.calibration.cases.verification import LARGEST_DIFFERENCE
 from calibrate.calibration.run import Level, Outcome
 from calibrate.calibration.sensitivity import Sensitivity
-from calibrate.calibration.verification import LARGEST_DIFFERENCE
 from calibrate.reports.calibration import wording
 from calibrate.reports.document import Cells, Sheet, Table
 

@@ -8,7 +8,7 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from calibrate.calibration.run import Outcome
-from calibrate.model.program import evaluate
+from calibrate.model.expressions.program import evaluate
 from calibrate.reports.book import INPUT_YELLOW, RED, Book, Worksheet, alignment, line_count
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.curves_sheet import (

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.calibration.code_model import CodeModel
-from calibrate.calibration.curves import Curves
-from calibrate.calibration.optimiser import first_curves
-from calibrate.calibration.refinement import checked
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.cases.curve_refinement import checked
+from calibrate.calibration.cases.curves import Curves
+from calibrate.calibration.optimise.optimiser import first_curves
 from calibrate.calibration.run import Outcome
-from calibrate.model.program import evaluate
+from calibrate.model.expressions.program import evaluate
 from calibrate.progress import silent
 from calibrate.reports.calibration.excel_formulas import formulas, sizing_expression
 

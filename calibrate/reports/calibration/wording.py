@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from calibrate.calibration.factors import Factor
 from calibrate.calibration.run import Outcome
-from calibrate.calibration.study import LEVEL_NAMES, Study
+from calibrate.calibration.study.factors import Factor
+from calibrate.calibration.study.study import LEVEL_NAMES, Study
 
 SET_NAMES = {"current": "today", "optimal": "optimal", "rounded": "rounded"}
 METHOD_NAMES = {

@@ -5,9 +5,9 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 
-from calibrate.files.member_settings import SETTINGS_HEADINGS, SETTINGS_SHEET
-from calibrate.files.member_table import LIST_SHEET
-from calibrate.files.shape_table import SHAPES_SOURCE
+from calibrate.files.members.member_settings import SETTINGS_HEADINGS, SETTINGS_SHEET
+from calibrate.files.members.member_table import LIST_SHEET
+from calibrate.files.members.shape_table import SHAPES_SOURCE
 from calibrate.reports.document import Sheet, Table, Text
 from calibrate.reports.members.checked import Checked
 from calibrate.steel import aisc360

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from calibrate.files.shape_table import w_shapes
+from calibrate.files.members.shape_table import w_shapes
 from calibrate.model.arrays import Array, Column
 from calibrate.reports.document import Table
 from calibrate.reports.members import strength_steps

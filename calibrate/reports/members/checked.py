@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from calibrate.files.member_list import MemberList, Row
-from calibrate.files.shape_table import w_shapes
+from calibrate.files.members.member_list import MemberList, Row
+from calibrate.files.members.shape_table import w_shapes
 from calibrate.steel.basis import Basis
 from calibrate.steel.outcome import MemberOutcome
 from calibrate.steel.units import SI, shown_unit

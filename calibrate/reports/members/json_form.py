@@ -4,7 +4,7 @@ from typing import Any
 
 from scipy import special
 
-from calibrate.files.shape_table import w_shapes
+from calibrate.files.members.shape_table import w_shapes
 from calibrate.reports.members import verdicts
 from calibrate.reports.members.checked import Checked, Entry
 from calibrate.steel.outcome import CheckOutcome

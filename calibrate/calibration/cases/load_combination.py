@@ -1,0 +1,118 @@
+"""Turkstra's rule: each load that varies in time leads in turn, and the others accompany it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from calibrate.calibration.cases.load_roles import FAR, LoadRoles
+from calibrate.calibration.cases.rivals import nearest_points
+from calibrate.calibration.study.batches import Batch, naming_the_case
+from calibrate.calibration.study.family import Family
+from calibrate.calibration.study.study import Study
+from calibrate.errors import InputError
+from calibrate.model.arrays import Array, Column
+from calibrate.model.dependence import nataf_factor
+from calibrate.model.limit_state import ExpressionLimitState
+from calibrate.model.marginal import Marginal
+
+
+@dataclass(frozen=True)
+class Situation:
+    """Some cases of one batch, with one load leading."""
+
+    batch: Batch
+    members: Array
+    """Their positions in the batch."""
+    leading: str
+    """Empty where no load has a companion, or none of those does any harm."""
+    limit_state: ExpressionLimitState
+    start: Array | None = None
+    """Where FORM starts, if not at the medians."""
+
+    @property
+    def cases(self) -> Array:
+        return np.asarray(self.batch.cases[self.members])
+
+    def at(self, z: Array, index: Array | None = None) -> ExpressionLimitState:
+        """The limit state of its cases, or of some of them, each at its own z."""
+        chosen = self.limit_state if index is None else self.limit_state.take(index)
+        return replace(chosen, constants={**chosen.constants, "z": z})
+
+
+def make_situations(study: Study, family: Family, batch: Batch, z: Array) -> list[Situation]:
+    roles, situations = LoadRoles(batch, z), []
+    for leading in (*roles.loads, ""):
+        members = np.flatnonzero(roles.leads(leading))
+        if not members.size:
+            continue
+        present = roles.accompany(leading)
+        build = partial(_situation, study, family, batch, roles, leading)
+        for name in present if leading else ():
+            # Where its effect is in doubt, a load is there if that lowers β under today's factors.
+            if (at := members[roles.doubtful(leading, name)[members]]).size:
+                there, away = (
+                    _beta(build(at, present | {name: np.full(len(z), on)}), z[at])
+                    for on in (True, False)
+                )
+                present[name][at] = ~(away < there)
+        situations.append(build(members, present))
+    return situations
+
+
+def _beta(situation: Situation, z: Array) -> Array:
+    return nearest_points(situation.at(z), len(z), situation.start).beta
+
+
+def _situation(
+    study: Study,
+    family: Family,
+    batch: Batch,
+    roles: LoadRoles,
+    leading: str,
+    members: Array,
+    present: Mapping[str, Array],
+) -> Situation:
+    g = batch.limit_state
+    marginals = {name: m for name, m in batch.marginals.items() if name in g.names}
+    for name, there in present.items():
+        marginals[name] = batch.companions[name].fixed_where(~there, 0.0)
+    constants = {name: value for name, value in batch.constants.items() if name in g.names}
+    limit_state = ExpressionLimitState(g, marginals, constants)
+    if members.size < len(batch.cases):
+        limit_state = limit_state.take(members)
+    cases = batch.cases[members]
+    # A variable that is constant in all these cases need not pay for its family's inverse.
+    marginals = {
+        n: m if np.any(m.scale) else m.as_normal() for n, m in limit_state.marginals.items()
+    }
+    if study.level == 2:
+        marginals = _as_normal(study, family, cases, marginals)
+    with naming_the_case(study, family, cases):
+        cholesky = nataf_factor(marginals, study.correlations)
+    limit_state = replace(limit_state, marginals=marginals, cholesky=cholesky)
+    rarely = roles.reverses(leading, present)[members] if leading else np.False_
+    return Situation(batch, members, leading, limit_state, _start(marginals, leading, rarely))
+
+
+def _as_normal(
+    study: Study, family: Family, cases: Array, marginals: Mapping[str, Marginal]
+) -> dict[str, Marginal]:
+    for name, marginal in marginals.items():
+        with naming_the_case(study, family, cases, name):
+            if not np.all(np.isfinite(marginal.sd)):
+                raise InputError("this has no finite sd, which level 2 needs. Use level 3.")
+    return {name: marginal.as_normal() for name, marginal in marginals.items()}
+
+
+def _start(marginals: Mapping[str, Marginal], leading: str, rarely: Column) -> Array | None:
+    """A load that does harm only when it is large has its design point out in that tail."""
+    if not rarely.any():
+        return None
+    start = np.zeros((len(marginals), len(rarely)))
+    side = np.sign(marginals[leading].to_x(0.0))
+    start[list(marginals).index(leading)] = np.where(rarely, FAR * side, 0.0)
+    return start

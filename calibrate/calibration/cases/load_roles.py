@@ -1,0 +1,118 @@
+"""Where a load that varies in time does harm, and where it helps the member and is left out.
+
+That can depend on the other loads: with `abs(D + L + W)`, L harms until an uplift W takes the lead.
+It can depend on the other variables too: a weight helps against sliding until friction is low.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from calibrate.calibration.study.batches import Batch
+from calibrate.model.arrays import Array, Column
+from calibrate.model.expressions.program import evaluate
+
+FAR = 5.0
+"""In standard normal space: a value so rare that it bounds a load's effect."""
+
+_WEAK = 4.0  # About as far out as a design point takes one variable.
+
+
+@dataclass(frozen=True)
+class _Effect:
+    """Of one load on g, for each case."""
+
+    helps: Array
+    """At its median."""
+    harms: Array
+    """At its median, or when it is large."""
+    harmful: Array
+    """The largest value at which it does."""
+
+
+class LoadRoles:
+    """Variables that have no companion are at their medians, unless they are said to be weak."""
+
+    def __init__(self, batch: Batch, z: Array) -> None:
+        self._batch, self._g, self._count = batch, batch.limit_state, len(z)
+        self.loads = [name for name in batch.companions if name in self._g.names]
+        self._usual = {name: batch.companions[name].to_x(0.0) for name in self.loads}
+        medians = {name: m.to_x(0.0) for name, m in batch.marginals.items() if self.loads}
+        self._unloaded = {**batch.constants, **medians, "z": z} | dict.fromkeys(self.loads, 0.0)
+        self._alone = {name: self._effect(name, {}) for name in self.loads}
+        self._beside_others = {name: self._effect(name, self._usual) for name in self.loads}
+        lasting = medians.keys() & self._g.names - set(self.loads)
+        self._weak = {name: self._adverse(name) for name in lasting}
+
+    def leads(self, name: str) -> Array:
+        """The cases in which a load leads. No load does ("") where none harms at its median."""
+        if name:
+            when_weak = self._effect(name, self._weak)
+            return np.asarray(
+                self._alone[name].harms | self._beside_others[name].harms | when_weak.harms
+            )
+        unloaded = np.ones(self._count, dtype=bool)
+        for effect in self._alone.values():
+            unloaded &= effect.helps | ~effect.harms
+        return unloaded
+
+    def accompany(self, leading: str) -> dict[str, Array]:
+        """For each other load, the cases in which it is there while this one leads."""
+        if not leading:
+            return dict.fromkeys(self.loads, np.zeros(self._count, dtype=bool))
+        large, marginals = self._large(leading), self._batch.marginals
+        return {
+            name: marginals[name].is_present & ~self._helps(name, self._usual[name], large)
+            for name in self.loads
+            if name != leading
+        }
+
+    def doubtful(self, leading: str, name: str) -> Array:
+        """Where an accompanying load helps in some states and harms in others."""
+        large, companion = self._large(leading), self._batch.companions[name]
+        side = np.sign(self._batch.marginals[name].mean)
+        changes = [
+            self._g_at(name, x, others) - self._g_at(name, 0.0, others)
+            for x in (self._usual[name], companion.to_x(FAR * side))
+            for others in (large, large | self._weak)
+        ]
+        helps, harms = (np.any([sign * c > 0 for c in changes], axis=0) for sign in (1, -1))
+        return np.asarray(self._batch.marginals[name].is_present & helps & harms)
+
+    def reverses(self, leading: str, present: Mapping[str, Array]) -> Array:
+        """Where a leading load helps at its median, and does harm only once it is large."""
+        there = {name: np.where(on, self._usual[name], 0.0) for name, on in present.items()}
+        return self._helps(leading, self._batch.marginals[leading].to_x(0.0), there)
+
+    def only_helps(self, name: str) -> Array:
+        return np.asarray(self._alone[name].helps & ~self.leads(name))
+
+    def _large(self, leading: str) -> dict[str, Column]:
+        alone = self._alone[leading]
+        return {leading: np.where(alone.harms, alone.harmful, self._beside_others[leading].harmful)}
+
+    def _adverse(self, name: str) -> Column:
+        high, low = (self._batch.marginals[name].to_x(u) for u in (_WEAK, -_WEAK))
+        at_high, at_low = (self._g_at(name, x, self._usual) for x in (high, low))
+        return np.where(at_high < at_low, high, low)
+
+    def _helps(self, name: str, x: Column, others: Mapping[str, Column]) -> Array:
+        return np.asarray(self._g_at(name, x, others) > self._g_at(name, 0.0, others))
+
+    def _g_at(self, name: str, x: Column, others: Mapping[str, Column]) -> Column:
+        return evaluate(self._g, {**self._unloaded, **others, name: x})
+
+    def _effect(self, name: str, others: Mapping[str, Column]) -> _Effect:
+        median, high, low = (self._batch.marginals[name].to_x(u) for u in (0.0, FAR, -FAR))
+        without, at_median, at_high, at_low = (
+            self._g_at(name, x, others) for x in (0.0, median, high, low)
+        )
+        # Only the tail away from zero counts, and an undefined g is never taken as safe.
+        upward = (median >= 0) & ~(at_high >= without)
+        downward = (median <= 0) & ~(at_low >= without)
+        return _Effect(
+            helps=at_median > without,
+            harms=~(at_median >= without) | upward | downward,
+            harmful=np.where(upward, high, np.where(downward, low, median)),
+        )

@@ -1,0 +1,66 @@
+"""What a calibration minimises: the weighted mean of a loss in each case."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.level_4 import expected_cost
+from calibrate.model.arrays import Array
+from calibrate.model.families import log_phi
+
+FORMULAS = {
+    "beta": "Σ w (β − target)²",
+    "probability": "Σ w (pf / target pf − 1)²",
+    "resistance": "Σ w (z / required z − 1)²",
+    "material": "Σ w z / today's z",
+    "cost": "Σ w cost",
+}
+
+
+@dataclass(frozen=True)
+class Objective:
+    model: CodeModel
+    targets: Array
+    floors: Array | None
+    """The lowest β allowed in each case, if there is one."""
+    reference_z: Array
+    """Each case's required z for "resistance", its cheapest for "cost", and else today's."""
+
+    @property
+    def name(self) -> str:
+        return self.model.study.objective
+
+    def losses(self, log_z: Array, beta: Array, cases: Array | None = None) -> Array:
+        if self.name == "cost":
+            return expected_cost(self.model, log_z, beta, cases)
+        return np.square(self._miss(log_z, beta, slice(None) if cases is None else cases))
+
+    def _miss(self, log_z: Array, beta: Array, cases: Array | slice) -> Array:
+        """The signed root of the loss, which rises with z."""
+        if self.name == "beta":
+            return np.asarray(beta - self.targets[cases])
+        if self.name == "probability":
+            log_ratio = special.log_ndtr(-beta) - special.log_ndtr(-self.targets[cases])
+            return np.asarray(-np.expm1(np.minimum(log_ratio, 150)))
+        ratio = np.exp(log_z) / self.reference_z[cases]
+        return np.asarray(ratio - 1 if self.name == "resistance" else np.sqrt(ratio))
+
+    def local_model(self, log_z: Array, beta: Array, slope: Array) -> tuple[Array, Array]:
+        """e and r for which the loss is near (e + r δ)², plus a constant, a step δ from log z."""
+        if self.name == "cost":
+            step = 1e-4
+            below, here, above = (
+                self.losses(log_z + d, beta + slope * d) for d in (-step, 0, step)
+            )
+            first, second = (above - below) / (2 * step), (above - 2 * here + below) / step**2
+            rate = np.sqrt(np.maximum(second, 0.5 * np.abs(first)) / 2) + 1e-150
+            return first / (2 * rate), rate
+        miss = self._miss(log_z, beta, slice(None))
+        if self.name == "beta":
+            return miss, slope
+        if self.name == "probability":
+            log_rate = np.minimum(log_phi(beta) - special.log_ndtr(-self.targets), 150)
+            return miss, slope * np.exp(log_rate)
+        return miss, miss + 1 if self.name == "resistance" else miss / 2

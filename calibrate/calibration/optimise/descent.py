@@ -1,0 +1,82 @@
+"""From one start to a local optimum, by convex steps within a trust region."""
+
+import numpy as np
+
+from calibrate.calibration.optimise.convex_step import ConvexModel
+from calibrate.calibration.optimise.problem import FEASIBLE, Landscape, Point
+from calibrate.model.arrays import DEFAULT_SEED, Array
+
+_MOST_STEPS = 80
+_TRIALS = 100_000  # Evaluations of one case under one set.
+
+
+def descend_to_feasible(
+    landscape: Landscape, start: Array, bounds: tuple[Array, Array], tolerance: float
+) -> Point:
+    """As `descend` from nearby, but it looks all over the bounds before it gives up on a floor.
+
+    A case that a fixed combination governs shows no slope until another one takes over.
+    """
+    found = descend(landscape, start, bounds, 0.1, tolerance)
+    if found.feasible:
+        return found
+    count = int(np.clip(_TRIALS / len(landscape.curves.low), 16, 500))
+    shares = np.random.default_rng(DEFAULT_SEED).uniform(-1, 2, (count, len(start))).clip(0, 1)
+    trial = landscape.best_of(bounds[0] + shares * (bounds[1] - bounds[0]))
+    if not trial.beats(found):
+        return found
+    return descend(landscape, trial.x, bounds, tolerance=tolerance)
+
+
+def descend(
+    landscape: Landscape,
+    start: Array,
+    bounds: tuple[Array, Array] | None = None,
+    radius: float = 0.25,
+    tolerance: float = 1e-6,
+) -> Point:
+    """The best point on the way; if none is feasible, that which comes closest."""
+    low, high = bounds or landscape.bounds
+    scale = landscape.scale
+    here = best = landscape.point(np.clip(start, low, high))
+    if not np.isfinite(here.value) or np.all(low == high):
+        return here
+    model = ConvexModel(landscape, here.x)
+    for _ in range(_MOST_STEPS):
+        step = model.step(radius, (low - here.x) / scale, (high - here.x) / scale)
+        if step is None:
+            length, share = radius, -1.0
+        else:
+            length = float(np.abs(step.change).max())
+            trial = landscape.point(_snapped(here.x + step.change * scale, low, high, scale))
+            removed = here.violation - trial.violation
+            if step.violation > FEASIBLE and not here.feasible:
+                expected, got = here.violation - step.violation, removed
+                if expected < 1e-9:
+                    break
+            else:
+                expected = step.gain + 2 * step.price * (here.violation - step.violation)
+                got = here.value - trial.value + 2 * step.price * removed
+            share = got / expected if expected > 0 and np.isfinite(trial.value) else -1.0
+            if trial.beats(best, margin=0) or (trial.feasible and trial.value <= best.value):
+                best = trial
+            if share > 0:
+                here = trial
+            settled = length < tolerance or expected <= 1e-4 * tolerance * abs(here.value)
+            if settled and here.feasible:
+                break
+            if share > 0:
+                model = ConvexModel(landscape, here.x)
+        if share < 0.25:
+            radius = length / 3
+        elif share > 0.6:
+            radius = min(max(radius / 2, 2 * length), 4.0)
+        if radius < 1e-3 * tolerance:
+            break
+    return best
+
+
+def _snapped(x: Array, low: Array, high: Array, scale: Array) -> Array:
+    """An interior-point solver stops a hair short of a bound."""
+    x = np.where(x - low < 1e-9 * scale, low, x)
+    return np.where(high - x < 1e-9 * scale, high, x)

@@ -1,0 +1,140 @@
+"""The optimal and the rounded factors: found on the curves, and confirmed by fresh solutions."""
+
+from dataclasses import dataclass, field, replace
+from itertools import product
+
+import numpy as np
+
+from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.cases.curves import SPACING, Curves, tabulate
+from calibrate.calibration.factor_sets import FactorSet, assess, failure
+from calibrate.calibration.objective import Objective
+from calibrate.calibration.optimise import diagnosis
+from calibrate.calibration.optimise.descent import descend
+from calibrate.calibration.optimise.multistart import add_optimum, local_optima
+from calibrate.calibration.optimise.problem import Landscape, Point
+from calibrate.calibration.optimise.rounding import best_on_grid
+from calibrate.model.arrays import DEFAULT_SEED, Array
+from calibrate.progress import Progress
+
+_NEAREST_END, _FARTHEST_END = 0.5, 1.4  # Of a first curve from today's log z.
+_RETABULATIONS = 5
+_FLOOR_SLACK = 1e-6
+_USELESS_ERROR = 0.5  # In β.
+
+
+@dataclass
+class Optimum:
+    sets: dict[str, FactorSet] = field(default_factory=dict)
+    failure: str = ""
+    warnings: list[str] = field(default_factory=list)
+    on_bounds: dict[str, str] = field(default_factory=dict)
+    indistinguishable: list[list[str]] = field(default_factory=list)
+    landscape: Landscape | None = None
+
+
+def curve_tolerance(model: CodeModel) -> float:
+    """How far a curve may lie from a fresh β."""
+    return 0.03 if model.study.method == "sampling" else 1e-3
+
+
+def first_curves(model: CodeModel, progress: Progress) -> Curves:
+    """Over the z that the bounds on the factors allow, within reason."""
+    centre, free, stride = np.log(model.today_z), model.study.free_factors, model.stride
+    low, high = centre - _NEAREST_END * stride, centre + _NEAREST_END * stride
+    corners = np.array(list(product((0, 1), repeat=min(len(free), 5))))
+    others = np.random.default_rng(DEFAULT_SEED).integers(
+        0, 2, (len(corners), max(len(free) - 5, 0))
+    )
+    for corner in np.hstack([corners, others]) if free else ():
+        ends = {f.name: f.high if up else f.low for f, up in zip(free, corner, strict=True)}
+        with np.errstate(divide="ignore"):
+            log_z = np.log(model.size(model.study.today | ends, model.today_z))
+        low, high = np.fmin(low, log_z - 0.01 * stride), np.fmax(high, log_z + 0.01 * stride)
+    low, high = np.clip([low, high], *(centre + side * _FARTHEST_END * stride for side in (-1, 1)))
+    return tabulate(model, low, high, progress=progress)
+
+
+def optimise(objective: Objective, progress: Progress) -> Optimum:
+    model = objective.model
+    curves, spacing = first_curves(model, progress), SPACING
+    for _ in range(_RETABULATIONS):
+        optimum, reached, error = _attempt(Landscape(objective, curves), progress)
+        inside = all(curves.covers(log_z).all() for log_z in reached)
+        if inside and not error > curve_tolerance(model):
+            return optimum
+        if inside and spacing < SPACING / 3:
+            break
+        spacing /= 2 if inside else 1
+        margins = 0.2 * model.stride * ~curves.covers(np.array(reached))
+        low = np.minimum(curves.low, np.min(reached - margins, axis=0))
+        high = np.maximum(curves.high, np.max(reached + margins, axis=0))
+        curves = tabulate(model, low, high, spacing, progress)
+    rough = (
+        f"β does not change smoothly with z: the curves of the search are up to {error:.3f} off."
+    )
+    if error > _USELESS_ERROR:
+        return Optimum(failure=f"{rough} So no factors are proposed. Check how resistance uses z.")
+    optimum.warnings.append(
+        f"{rough} Every β shown is solved afresh, but better factors may exist."
+    )
+    return optimum
+
+
+def _attempt(landscape: Landscape, progress: Progress) -> tuple[Optimum, list[Array], float]:
+    """The result on these curves, the log z that it reached, and the curves' error there."""
+    model, optimum = landscape.objective.model, Optimum(landscape=landscape)
+    optima = local_optima(landscape, progress)
+    points = {"optimal": optima[0]}
+    if optima[0].feasible and any(factor.step for factor in landscape.free):
+        points["rounded"], finished = best_on_grid(landscape, optima, progress)
+        if points["rounded"].beats(optima[0]):
+            add_optimum(landscape, optima, descend(landscape, points["rounded"].x, radius=0.05))
+            points["optimal"] = optima[0]
+        if not finished:
+            optimum.warnings.append(
+                "the grid of steps is too large to search to the end. The rounded set is the best "
+                "that was found; fix some factors, or use larger steps, to be sure of it."
+            )
+    reached, worst = [], 0.0
+    for name, point in points.items():
+        if np.isfinite(point.value):
+            reached.append(landscape.log_z(point.x))
+        if point.feasible:
+            progress(f"Solving the {name} set", 0.0)
+            point, chosen, error = _confirmed(landscape, point, name == "rounded", progress)
+            worst = max(worst, error)
+            optimum.failure = failure(model, chosen, f"the {name} factors")
+        if not point.feasible:
+            optimum.failure = diagnosis.obstacles(landscape, point, on_grid=name == "rounded")
+        if optimum.failure:
+            break
+        optimum.sets[name] = chosen
+        if name == "optimal":
+            optimum.on_bounds = diagnosis.on_bounds(landscape, point.x)
+            optimum.indistinguishable = diagnosis.indistinguishable(landscape, point.x)
+    return optimum, reached, worst
+
+
+def _confirmed(
+    landscape: Landscape, point: Point, on_grid: bool, progress: Progress
+) -> tuple[Point, FactorSet, float]:
+    """Solve a set afresh. A floor must hold for those β, not merely on the curves."""
+    objective, errors = landscape.objective, []
+    for attempt in range(8):
+        chosen = assess(objective.model, landscape.factors(point.x)).scored(objective)
+        if np.isnan(chosen.beta).any():
+            return point, chosen, 0.0
+        log_z = np.log(chosen.z)
+        errors.append(np.abs(landscape.curves.errors(log_z, chosen.solved.beta)[chosen.rows]).max())
+        short = -np.inf if objective.floors is None else np.max(objective.floors - chosen.beta)
+        if short <= _FLOOR_SLACK and (attempt or on_grid or not -0.05 < short < -1e-5):
+            return point, chosen, float(errors[0])
+        curves = landscape.curves.through(log_z, chosen.solved.beta - max(short, 0) * attempt)
+        landscape = replace(landscape, curves=curves)
+        point = descend(landscape, point.x, radius=0.02)
+        if on_grid and point.feasible:
+            point = best_on_grid(landscape, [point], progress)[0]
+        if not point.feasible:
+            break
+    return replace(point, violation=max(point.violation, short, 1.0)), chosen, float(errors[0])

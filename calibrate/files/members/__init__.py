@@ -1,0 +1,1 @@
+"""Member lists, their settings, and the table of shapes."""

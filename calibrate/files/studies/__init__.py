@@ -1,0 +1,1 @@
+"""Studies and problems as entries, from TOML, case files and the library."""

@@ -1,0 +1,1 @@
+"""A study or a problem as the sheets of a workbook."""

@@ -1,0 +1,100 @@
+"""The sheets of a study or problem workbook as tables, and which of them were read."""
+
+from collections.abc import Iterator
+
+from calibrate.errors import InputError, KeyPath, dotted
+from calibrate.files.studies import entries
+from calibrate.files.studies.places import JoinedOrigin, Locator
+from calibrate.files.studies.record import Note
+from calibrate.files.study_workbook import layout
+from calibrate.files.tables.grid import Grid, as_text
+from calibrate.files.tables.header import SAMPLE_LINES
+from calibrate.files.tables.tabular import DataTable
+from calibrate.files.tables.xlsx_file import Workbook
+from calibrate.model.keys import folded
+
+
+class FormSheets:
+    """Whatever reads an entry adds its cell to `parts`, and so to `origin`."""
+
+    def __init__(self, workbook: Workbook) -> None:
+        kind = next((kind for kind in layout.SECTIONS if workbook.find(kind)), None)
+        if kind is None:
+            raise InputError(
+                f"there is no sheet '{layout.STUDY}' or '{layout.PROBLEM}'. Start from a workbook "
+                "that 'calibrate new' writes, and keep the names of its sheets.",
+                place=workbook.file,
+            )
+        self.workbook, self.kind = workbook, kind
+        self.parts: dict[KeyPath, Locator] = {}
+        self.origin = JoinedOrigin(workbook.file, parts=self.parts)
+        self.warnings: list[str] = []
+        self.remarks: list[Note] = []
+        self._visited: set[str | None] = set()
+
+    def grid(self, sheet: str) -> Grid | None:
+        """None if the sheet is absent or empty."""
+        if self.workbook.find(sheet) is None:
+            return None
+        grid = self.workbook.grid(sheet)
+        self._visited.add(grid.sheet)
+        return grid if grid.lines else None
+
+    def table(self, sheet: str, label: str) -> DataTable | None:
+        """The table under the header that holds `label`, with that column first."""
+        grid = self.grid(sheet)
+        if grid is None:
+            return None
+        sample = grid.lines[:SAMPLE_LINES]
+        words = ([folded(as_text(cell)) for cell in line.filled] for line in sample)
+        at = next((at for at, cells in enumerate(words) if folded(label) in cells), None)
+        if at is None and label != layout.ROW:  # A table of cases may name its rows as it likes.
+            message = f"there is no row of headings with '{label}'. Put it back."
+            raise InputError(message, place=f"{grid.file}, sheet '{grid.sheet}'")
+        table = DataTable(grid, entries.ROW_KEYS, at)
+        if at is not None:
+            table.move_to_front(list(map(folded, table.headings)).index(folded(label)))
+        self.warnings += table.warnings
+        return table
+
+    def keep_remarks(self, table: DataTable, row: int, path: KeyPath) -> None:
+        for at in note_columns(table):
+            if text := as_text(table.rows[row][at]):
+                self.remarks.append((dotted(path), text))
+
+    def unread(self, *, is_report: bool) -> Iterator[str]:
+        """Warnings of sheets that look like ours. A report's results have such names by right."""
+        sheets = (section.sheet for section in layout.SECTIONS[self.kind] if not is_report)
+        lost = [s.removesuffix("s") for s in sheets if not self.workbook.find(f"{self.kind} {s}")]
+        for name in self.workbook.names:
+            plain = name.casefold()
+            looks_ours = plain.startswith(self.kind.lower()) or any(s in plain for s in lost)
+            if looks_ours and name not in self._visited:
+                yield (
+                    f"{self.workbook.file}: the sheet '{name}' was not read, since nothing refers "
+                    "to that name. If it was renamed, name it as it was."
+                )
+
+
+def cell_locator(table: DataTable, row: int | None, column: int | None) -> Locator:
+    def place(_: KeyPath, path: KeyPath) -> str:
+        return ", ".join(filter(None, [table.place(row, column, named=False), dotted(path)]))
+
+    return place
+
+
+def setting_cells(table: DataTable) -> Iterator[tuple[str, int, int]]:
+    """Each setting's name, and the row and column of its value."""
+    column = table.find(layout.VALUE)
+    if column is None:
+        raise InputError("the heading 'value' is missing. Put it back.", place=table.place(None))
+    for row in range(len(table.rows)):
+        if name := table.text(row, 0):
+            yield name, row, column
+        elif table.rows[row][column] is not None:
+            message = "this value belongs to no setting. Name one beside it, or delete it."
+            raise InputError(message, place=table.place(row, column, named=False))
+
+
+def note_columns(table: DataTable) -> list[int]:
+    return [at for at, text in enumerate(table.headings) if text.casefold() in layout.NOTE_COLUMNS]

@@ -1,0 +1,89 @@
+"""Where a table starts: its header under any title, and the units in or under the header."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from calibrate.files.tables.grid import Cell, Line, as_text
+from calibrate.files.tables.numerals import is_numeric
+from calibrate.model.keys import folded
+
+SAMPLE_LINES = 60
+_UNIT = (
+    r"(?:[kmg]?(?:n|pa)|kips?|k|lbf?s?|kgf?|tf?|tons?|[mck]?m|in|inch(?:es)?|ft|feet|[kp]s[if]"
+    r"|[kp]lf|years?|yrs?|a|months?|weeks?|d|days?|h|hrs?|hours?|min|s|cycles|°[cf]?|%|1)"
+)
+_UNITS = re.compile(rf"(?:{_UNIT}(?:\^?[234²³⁴])?[-·⋅•∙*×./ ]{{0,3}}){{1,4}}", re.IGNORECASE)
+_NO_UNIT = ("-", "–", "—", "--", "/", "unit", "units", "unit:", "units:")
+
+
+def split_unit(heading: str) -> tuple[str, str]:
+    """`M_D [kN·m]` as its name and its unit."""
+    heading = " ".join(heading.split())
+    match = re.fullmatch(r"([^\[(]+)(?:\[([^\[\]]*)\]|\(([^()]*)\))", heading)
+    if match is None:
+        return heading, ""
+    return match[1].strip(), bare_unit(match[2] or match[3] or "")
+
+
+def bare_unit(text: str) -> str:
+    unit = text.strip("[]() ")
+    return "" if unit.casefold() in _NO_UNIT else unit
+
+
+def expected_count(line: Line, expected: Collection[str]) -> int:
+    names = {folded(split_unit(cell)[0]) for cell in line.cells[:500] if isinstance(cell, str)}
+    return len(names & {folded(name) for name in expected})
+
+
+def header_position(lines: Sequence[Line], expected: Collection[str]) -> int | None:
+    """Which line is the header; None if the numbers start without one."""
+    sample = lines[:SAMPLE_LINES]
+    widths = [len(line.filled) for line in sample]
+    wide = max(widths) // 2 + 1
+    has_numbers = [any(map(is_numeric, line.filled)) for line in sample]
+    hits = [expected_count(line, expected) for line in sample]
+    best = hits.index(max(hits))
+    is_caption = [_first(line).endswith(":") for line in sample]  # Such as "Date:", in a title.
+    rows = (at for at, has in enumerate(has_numbers) if has and not is_caption[at])
+    data = next((at for at in rows if widths[at] >= wide), None)
+    # One familiar word proves little: it may be the title, or a label further down.
+    if hits[best] > 1 or (hits[best] and widths[best] >= wide and not any(has_numbers[: best + 1])):
+        return best
+    above = [at for at in range(len(sample) if data is None else data) if not has_numbers[at]]
+    above = [at for at in above if not (at and is_units_row(sample[at - 1], sample[at:]))] or above
+    if not above:
+        return None
+    if max(widths) == 1 and data is not None:
+        words = [at for at in above if re.match(r"(?i)(?!n/?an?$)[^\W\d]", _first(sample[at]))]
+        return (words or above)[-1]
+    widest = max(widths[at] for at in above)
+    candidates = [at for at in above if widths[at] == widest]
+    candidates = [at for at in candidates if not is_caption[at]] or candidates
+    return candidates[0]
+
+
+def is_units_row(header: Line, below: Sequence[Line]) -> bool:
+    """Whether the first line below a header names units."""
+    if not below:
+        return False
+    cells = {at: c for at, c in enumerate(below[0].cells) if c not in (None, header.at(at))}
+    if not cells or any(is_numeric(cell) for cell in cells.values()):
+        return False
+    units = [at for at, cell in cells.items() if _is_unit(cell)]
+    rest = below[1:SAMPLE_LINES]
+    first = next(at for at, cell in enumerate(header.cells) if cell is not None)
+    label = as_text(cells.get(first))
+    if bare_unit(label) == label != "" and not any(is_numeric(r.at(first)) for r in rest):
+        return False  # A row that is named like a unit, such as `m` or `d`.
+    over_numbers = any(is_numeric(line.at(at)) for at in units for line in rest)
+    return 2 * len(units) >= len(cells) and (over_numbers or not rest)
+
+
+def _is_unit(cell: Cell) -> bool:
+    text = as_text(cell)
+    bracketed = text[0] + text[-1] in ("[]", "()")
+    return bracketed or not bare_unit(text) or (len(text) < 30 and bool(_UNITS.fullmatch(text)))
+
+
+def _first(line: Line) -> str:
+    return as_text(line.filled[0])

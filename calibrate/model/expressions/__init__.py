@@ -1,0 +1,1 @@
+"""Expressions: parsed from text, differentiated exactly, and run on arrays."""

@@ -1,1 +1,0 @@
-"""The nearest design point of one problem, sought with batches of FORM from many starts."""
