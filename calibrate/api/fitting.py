@@ -23,7 +23,7 @@ from calibrate.model.definitions import check_name
 from calibrate.model.distributions import distribution_name
 from calibrate.model.problem import TIME
 from calibrate.reports.document import Chart, Report, Sheet
-from calibrate.reports.fits.common import Subject
+from calibrate.reports.fits.common import DataSource
 from calibrate.reports.fits.life_figures import life_json
 from calibrate.reports.fits.lives import life_report
 from calibrate.reports.fits.samples import sample_json, sample_report
@@ -38,12 +38,17 @@ class FitResult(Result):
 
     def __init__(
         self,
-        subject: Subject,
+        data_source: DataSource,
         samples: Sequence[SampleAnalysis],
         lives: Sequence[LifeAnalysis],
         inputs: tuple[Path, ...],
     ) -> None:
-        self._subject, self._samples, self._lives, self._files = subject, samples, lives, inputs
+        self._data_source, self._samples, self._lives, self._files = (
+            data_source,
+            samples,
+            lives,
+            inputs,
+        )
 
     @property
     def kind(self) -> str:
@@ -77,8 +82,8 @@ class FitResult(Result):
 
     @cached_property
     def _groups(self) -> list[dict[str, Any]]:
-        samples = [sample_json(self._subject, analysis) for analysis in self._samples]
-        return samples or [life_json(self._subject, analysis) for analysis in self._lives]
+        samples = [sample_json(self._data_source, analysis) for analysis in self._samples]
+        return samples or [life_json(self._data_source, analysis) for analysis in self._lives]
 
     @property
     def _entries(self) -> dict[str, dict[str, Any]]:
@@ -100,8 +105,8 @@ class FitResult(Result):
     @cached_property
     def _built_report(self) -> Report:
         if self._samples:
-            return sample_report(self._subject, self._samples)
-        return life_report(self._subject, self._lives)
+            return sample_report(self._data_source, self._samples)
+        return life_report(self._data_source, self._lives)
 
     def _report(self) -> Report:
         return self._built_report
@@ -114,8 +119,8 @@ class FitResult(Result):
         tail = {"tail": options.tail} if isinstance(options, SampleOptions) else {}
         return {
             "kind": self.kind,
-            "quantity": self._subject.quantity,
-            "unit": self._subject.unit or None,
+            "quantity": self._data_source.quantity,
+            "unit": self._data_source.unit or None,
             "confidence": options.confidence,
             **tail,
             "groups": self._groups,
@@ -187,8 +192,10 @@ def fit(
         records = life_data.read_lives(table, column, groups)
         life = LifeOptions(_family(dist, censored.FAMILIES), _ages(at), repairable, level)
         warnings = [*doubts, *records.warnings]
-        subject = Subject(source, "time", records.unit, name or "T", records.unread, warnings)
-        return FitResult(subject, [], [analyse_lives(g, life) for g in records.groups], inputs)
+        data_source = DataSource(
+            source, "time", records.unit, name or "T", records.unread, warnings
+        )
+        return FitResult(data_source, [], [analyse_lives(g, life) for g in records.groups], inputs)
 
     found = sample_data.read_samples(table, column, measured, predicted, groups)
     is_ratio = found.samples[0].predicted is not None
@@ -211,8 +218,8 @@ def fit(
     )
     name = name or _own_name("" if is_ratio else found.quantity) or ("Q" if upper else "R")
     doubts += [*found.warnings, *life_status.status_doubts(table)]
-    subject = Subject(source, found.quantity, found.unit, name, found.unread, doubts)
-    return FitResult(subject, [analyse_sample(s, options) for s in found.samples], [], inputs)
+    data_source = DataSource(source, found.quantity, found.unit, name, found.unread, doubts)
+    return FitResult(data_source, [analyse_sample(s, options) for s in found.samples], [], inputs)
 
 
 def _own_name(heading: str) -> str | None:

@@ -99,9 +99,9 @@ def run(study: Study, options: Options, seed: int, progress: Progress = silent) 
         if options.design_values:
             progress("Design values", 0.0)
             outcome.design_values = outcome.attempt(lambda: design_values(model, objective.targets))
-        if options.sensitivity and "optimal" in outcome.sets and (landscape := optimum.landscape):
-            x = np.array([outcome.sets["optimal"].factors[name] for name in landscape.names])
-            outcome.sensitivity = outcome.attempt(lambda: sensitivity(landscape, x, progress))
+        if options.sensitivity and "optimal" in outcome.sets and (problem := optimum.problem):
+            x = np.array([outcome.sets["optimal"].factors[name] for name in problem.names])
+            outcome.sensitivity = outcome.attempt(lambda: sensitivity(problem, x, progress))
         if options.compare_levels:
             outcome.levels = _levels(outcome, progress)
     outcome.warnings += [
@@ -123,15 +123,15 @@ def _check_options(study: Study, options: Options) -> None:
             raise InputError(message, path=("factors",))
 
 
-def _calibrate(model: CodeModel, aims: Objective | None, progress: Progress) -> Outcome:
-    """`aims` lends its targets and floors to a study that has none of its own."""
+def _calibrate(model: CodeModel, level_4: Objective | None, progress: Progress) -> Outcome:
+    """`level_4` gives its targets and floors to a study that has none of its own."""
     current = assess(model, model.study.today)
-    targets = aims.targets if aims else stated_targets(model, current.beta_mean)
+    targets = level_4.targets if level_4 else stated_targets(model, current.beta_mean)
     outcome = Outcome(Objective(model, targets, None, model.today_z), {"current": current})
     if message := failure(model, current, "today's factors"):
         outcome.failures.append(message)
     elif objective := outcome.attempt(lambda: make_objective(model, targets, progress)):
-        outcome.objective = replace(objective, floors=aims.floors) if aims else objective
+        outcome.objective = replace(objective, floors=level_4.floors) if level_4 else objective
         outcome.sets["current"] = current.scored(objective)
         if model.study.free_factors:
             outcome.optimum = optimise(outcome.objective, progress)
@@ -161,9 +161,9 @@ def _levels(outcome: Outcome, progress: Progress) -> list[Level]:
         method = study.method if level == 3 and study.level == 4 else "form"
         objective = "beta" if study.level == 4 else study.objective
         other = replace(study, level=level, method=method, objective=objective)
-        aims = outcome.objective if study.level == 4 else None
+        level_4 = outcome.objective if study.level == 4 else None
         outcomes[level] = _calibrate(
-            CodeModel(other, model.seed, model.family, model.batches), aims, progress
+            CodeModel(other, model.seed, model.family, model.batches), level_4, progress
         )
         outcome.warnings += [
             f"at level {LEVEL_NAMES[level]}, {why}" for why in outcomes[level].failures

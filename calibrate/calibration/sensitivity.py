@@ -11,7 +11,7 @@ from calibrate.calibration.cases.curves import tabulate
 from calibrate.calibration.factor_sets import assess
 from calibrate.calibration.objective import Objective
 from calibrate.calibration.optimise.descent import descend_to_feasible
-from calibrate.calibration.optimise.problem import Landscape
+from calibrate.calibration.optimise.problem import OptimisationProblem
 from calibrate.calibration.study.batches import Batch
 from calibrate.calibration.targets import make_objective, stated_targets
 from calibrate.errors import CalibrateError
@@ -63,9 +63,9 @@ class _Statistic:
     """True in those that it describes."""
 
 
-def sensitivity(landscape: Landscape, x: Array, progress: Progress) -> Sensitivity:
+def sensitivity(problem: OptimisationProblem, x: Array, progress: Progress) -> Sensitivity:
     """Each input is raised on its own, and the optimum is followed from where it was."""
-    objective, model = landscape.objective, landscape.objective.model
+    objective, model = problem.objective, problem.objective.model
     base, base_beta, _ = _follow(objective, x)
 
     def shift(label: str, change: str, changed: Callable[[], Objective]) -> Shift:
@@ -73,7 +73,7 @@ def sensitivity(landscape: Landscape, x: Array, progress: Progress) -> Sensitivi
             moved, beta, note = _follow(changed(), x)
         except CalibrateError as error:
             moved, beta, note = x * np.nan, np.nan, str(error)
-        changes = dict(zip(landscape.names, (moved - base).tolist(), strict=True))
+        changes = dict(zip(problem.names, (moved - base).tolist(), strict=True))
         return Shift(label, change, changes, beta - base_beta, note)
 
     shifts = [
@@ -87,7 +87,7 @@ def sensitivity(landscape: Landscape, x: Array, progress: Progress) -> Sensitivi
             changed = partial(_objective_with, model, statistic, kind, step)
             shifts.append(shift(label, change, changed))
     shifts.sort(key=lambda s: -np.nan_to_num(np.abs([*s.factors.values()]).max(), nan=np.inf))
-    return Sensitivity(shifts, [_flatness(landscape, x, at) for at in range(len(x))])
+    return Sensitivity(shifts, [_flatness(problem, x, at) for at in range(len(x))])
 
 
 def _objective_with(model: CodeModel, statistic: _Statistic, kind: str, step: float) -> Objective:
@@ -106,11 +106,11 @@ def _follow(objective: Objective, x: Array) -> tuple[Array, float, str]:
     }
     log_z = np.log(model.size(factors, model.today_z))
     reach = _REACH * model.stride
-    landscape = Landscape(objective, tabulate(model, log_z - reach, log_z + reach))
-    if not landscape.curves.solved.any(axis=1).all():
+    problem = OptimisationProblem(objective, tabulate(model, log_z - reach, log_z + reach))
+    if not problem.curves.solved.any(axis=1).all():
         return x * np.nan, np.nan, "a case has no β then"
-    found = descend_to_feasible(landscape, x, landscape.bounds, 1e-5)
-    mean = model.family.mean(landscape.beta(log_z))
+    found = descend_to_feasible(problem, x, problem.bounds, 1e-5)
+    mean = model.family.mean(problem.beta(log_z))
     if not found.feasible:
         return x * np.nan, mean, "the floor cannot be met then"
     return found.x, mean, ""
@@ -184,15 +184,15 @@ def _stretched(marginal: Marginal, by: Column) -> Marginal:
     return replace(marginal, location=location, scale=marginal.scale * by)
 
 
-def _flatness(landscape: Landscape, x: Array, at: int) -> Flatness:
-    factor = landscape.free[at]
-    step = factor.step or 0.05 * float(landscape.scale[at])
+def _flatness(problem: OptimisationProblem, x: Array, at: int) -> Flatness:
+    factor = problem.free[at]
+    step = factor.step or 0.05 * float(problem.scale[at])
     held: list[float] = []
     refitted: list[float] = []
     for value in (x[at] - step, x[at] + step):
-        moved, low, high = x.copy(), *(bound.copy() for bound in landscape.bounds)
+        moved, low, high = x.copy(), *(bound.copy() for bound in problem.bounds)
         moved[at] = low[at] = high[at] = value
-        points = landscape.point(moved), descend_to_feasible(landscape, moved, (low, high), 1e-5)
+        points = problem.point(moved), descend_to_feasible(problem, moved, (low, high), 1e-5)
         for values, point in zip((held, refitted), points, strict=True):
             values.append(point.value if point.feasible else np.nan)
     return Flatness(factor.name, step, (held[0], held[1]), (refitted[0], refitted[1]))

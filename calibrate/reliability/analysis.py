@@ -14,6 +14,7 @@ from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
 from calibrate.reliability import solve_for
 from calibrate.reliability.cautions import with_cautions
+from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
 from calibrate.reliability.exact import exact_beta
 from calibrate.reliability.form import first_order
 from calibrate.reliability.form.search import Findings
@@ -27,7 +28,6 @@ from calibrate.reliability.sampling.estimate import Estimate
 from calibrate.reliability.sampling.subset import subset_simulation
 from calibrate.reliability.second_moment import moments_of_g
 from calibrate.reliability.sorm import second_order
-from calibrate.reliability.subject import Subject, Tally
 from calibrate.reliability.surfaces.neural import fit_network
 from calibrate.reliability.surfaces.quadratic import fit_quadratic
 from calibrate.reliability.systems import first_order_system
@@ -45,39 +45,39 @@ _MOST_LINE_DIRECTIONS = 64
 
 def analyse(problem: Problem, options: Options) -> Outcome:
     """The outcome with its warnings. The options have been checked."""
-    problem, tally = problem.prepared(options.executor), Tally()
+    problem, counter = problem.prepared(options.executor), EvaluationCounter()
     if options.target_beta is not None:
         problem = replace(problem, target_beta=options.target_beta)
     try:
-        outcome = _sized(problem, options, tally) if problem.solve_for else None
-        outcome = _described(outcome or _solved(problem, options, tally), options)
+        outcome = _sized(problem, options, counter) if problem.solve_for else None
+        outcome = _described(outcome or _solved(problem, options, counter), options)
     except NoAnswerError as error:
         if faults := [fault for function in problem.functions for fault in function.faults]:
             raise NoAnswerError(f"{error} First, {faults[0]}.") from None
         raise
-    return with_cautions(replace(outcome, evaluations=tally.evaluations), tally)
+    return with_cautions(replace(outcome, evaluations=counter.evaluations), counter)
 
 
-def _solved(problem: Problem, options: Options, tally: Tally) -> Outcome:
-    method, subject = options.method, Subject.of(problem, tally)
+def _solved(problem: Problem, options: Options, counter: EvaluationCounter) -> Outcome:
+    method, limit_state = options.method, CountedLimitState.of(problem, counter)
     outcome = Outcome(problem, method)
     if method == "exact":
         return _with_beta(outcome, *exact_beta(problem))
     near_median = (
-        np.full((subject.dimension, 1), 1e-7) * np.arange(1, subject.dimension + 1)[:, None]
+        np.full((limit_state.dimension, 1), 1e-7) * np.arange(1, limit_state.dimension + 1)[:, None]
     )
-    if np.isnan(subject.value(near_median)[0]):
+    if np.isnan(limit_state.value(near_median)[0]):
         raise NoAnswerError("the limit state is undefined at the median point. Check it there.")
     if method in ("mvfosm", "sosm"):
-        moments = moments_of_g(problem, tally, second_order=method == "sosm")
+        moments = moments_of_g(problem, counter, second_order=method == "sosm")
         return _with_beta(replace(outcome, moments=moments), moments.beta, method.upper())
     if method == "surface":
-        return _by_surface(outcome, subject, options)
+        return _by_surface(outcome, limit_state, options)
     if method not in ("mc", "conditional", "subset"):
         options.progress("Looking for design points", 0.0)
-        outcome = replace(outcome, findings=first_order.search(problem, subject))
+        outcome = replace(outcome, findings=first_order.search(problem, limit_state))
     if problem.is_system and method in ("auto", "form") and not problem.joint.discrete:
-        outcome = replace(outcome, system=first_order_system(problem, tally))
+        outcome = replace(outcome, system=first_order_system(problem, counter))
     if method in ("form", "sorm"):
         return _by_design_point(outcome)
     point = outcome.findings and outcome.findings.nearest
@@ -85,7 +85,7 @@ def _solved(problem: Problem, options: Options, tally: Tally) -> Outcome:
         if method != "auto":
             raise NoAnswerError(f"β is {point.beta:.1f}, beyond sampling. Use the method form.")
         return _with_beta(outcome, point.beta, "FORM, since so small a pf is beyond sampling")
-    return _with_estimate(outcome, _sampled(outcome, subject, options))
+    return _with_estimate(outcome, _sampled(outcome, limit_state, options))
 
 
 def _with_beta(outcome: Outcome, beta: float, basis: str) -> Outcome:
@@ -109,7 +109,7 @@ def _by_design_point(outcome: Outcome) -> Outcome:
         raise _NoDesignPointError(findings)
     if outcome.method == "form":
         return _with_beta(outcome, point.beta, "FORM")
-    second = second_order(findings.subject, point)
+    second = second_order(findings.limit_state, point)
     basis = f"SORM by {second.formula.capitalize()}'s formula" if second.formula else "SORM"
     return _with_beta(replace(outcome, second_order=second), second.beta, basis)
 
@@ -128,31 +128,31 @@ class _NoDesignPointError(NoAnswerError):
         return NoAnswerError, (str(self),)
 
 
-def _sampled(outcome: Outcome, subject: Subject, options: Options) -> Estimate:
+def _sampled(outcome: Outcome, limit_state: CountedLimitState, options: Options) -> Estimate:
     problem, method, effort = outcome.problem, outcome.method, options.effort
     findings = outcome.findings
     if method == "importance" and findings and findings.median_fails:
         # Where most samples fail, weights only add scatter.
-        trial = monte_carlo(problem, subject, replace(effort, evaluations=20))
+        trial = monte_carlo(problem, limit_state, replace(effort, evaluations=20))
         method = "mc" if trial.pf > 0.5 else method
     if method == "mc":
-        return monte_carlo(problem, subject, effort)
+        return monte_carlo(problem, limit_state, effort)
     if method == "auto":
-        return best_estimate(problem, subject, _centres(outcome), effort)
+        return best_estimate(problem, limit_state, _centres(outcome), effort)
     if method == "subset":
-        return subset_simulation(subject, effort)
+        return subset_simulation(limit_state, effort)
     if method == "conditional":
-        estimate = lines.conditional_expectation(problem, subject, effort, options.variable)
+        estimate = lines.conditional_expectation(problem, limit_state, effort, options.variable)
     elif method == "importance" and findings and findings.declined:
-        estimate = importance.adaptive(subject, _centres(outcome), effort)[0]
+        estimate = importance.adaptive(limit_state, _centres(outcome), effort)[0]
     elif method == "importance":
-        estimate = importance.importance_sampling(subject, _centres(outcome), effort)
+        estimate = importance.importance_sampling(limit_state, _centres(outcome), effort)
     else:
         assert findings is not None
-        estimate = lines.line_sampling(subject, *_directions(findings), effort)
+        estimate = lines.line_sampling(limit_state, *_directions(findings), effort)
     if math.isnan(estimate.pf):  # Weighted samples give no bound; direct ones do.
         return monte_carlo(
-            problem, subject, replace(effort, evaluations=effort.budget(subject) // 50 + 2)
+            problem, limit_state, replace(effort, evaluations=effort.budget(limit_state) // 50 + 2)
         )
     return estimate
 
@@ -161,7 +161,11 @@ def _centres(outcome: Outcome) -> Array:
     """The design points of the problem, and those of the modes that alone make it fail."""
     assert outcome.findings is not None
     centres = outcome.findings.centres
-    if outcome.system and not outcome.findings.subject.cheap and not outcome.findings.median_fails:
+    if (
+        outcome.system
+        and not outcome.findings.limit_state.cheap
+        and not outcome.findings.median_fails
+    ):
         alone = (cut[0] for cut in outcome.problem.cut_sets if len(cut) == 1)
         return np.hstack([centres, *(outcome.system.modes[name].centres for name in alone)])
     return centres
@@ -182,19 +186,19 @@ def _directions(findings: Findings) -> tuple[Array, Array]:
     return np.array([alpha for alpha, _ in kept]).T, np.array([beta for _, beta in kept])
 
 
-def _by_surface(outcome: Outcome, subject: Subject, options: Options) -> Outcome:
+def _by_surface(outcome: Outcome, limit_state: CountedLimitState, options: Options) -> Outcome:
     if discrete := outcome.problem.joint.discrete:
         raise NoAnswerError(f"{discrete[0]} is discrete, so g is not smooth. Use the method auto.")
     surface = (fit_network if options.surface == "neural" else fit_quadratic)(
-        subject, options.effort
+        limit_state, options.effort
     )
     findings, effort = surface.findings, replace(options.effort, evaluations=None)
     if surface.kind == "neural":
-        estimate = importance.adaptive(findings.subject, findings.centres, effort)[0]
+        estimate = importance.adaptive(findings.limit_state, findings.centres, effort)[0]
     else:  # It holds near its design point only, so the samples stay there.
-        centre = findings.centres if findings.centres.size else np.zeros((subject.dimension, 1))
+        centre = findings.centres if findings.centres.size else np.zeros((limit_state.dimension, 1))
         near = importance.around(centre, broad=0)
-        estimate = importance.sample(findings.subject, near, replace(effort, share=0.5))
+        estimate = importance.sample(findings.limit_state, near, replace(effort, share=0.5))
     outcome = _with_estimate(replace(outcome, surface=surface, findings=findings), estimate)
     return replace(outcome, basis=f"importance sampling on a {surface.kind} surface")
 
@@ -207,16 +211,20 @@ def _described(outcome: Outcome, options: Options) -> Outcome:
     if point := findings.nearest:
         described = first_order.describe(problem, findings, with_constants=not outcome.surface)
         outcome = replace(outcome, first_order=described)
-        if findings.subject.exact and outcome.method in ("auto", "form") and not problem.is_system:
-            second = second_order(findings.subject, point)
+        if (
+            findings.limit_state.exact
+            and outcome.method in ("auto", "form")
+            and not problem.is_system
+        ):
+            second = second_order(findings.limit_state, point)
             outcome = replace(outcome, second_order=second)
     if options.trace:
-        steps, status = trace(problem, findings.subject)
+        steps, status = trace(problem, findings.limit_state)
         outcome = replace(outcome, trace=steps, trace_status=status)
     return outcome
 
 
-def _sized(problem: Problem, options: Options, tally: Tally) -> Outcome:
+def _sized(problem: Problem, options: Options, counter: EvaluationCounter) -> Outcome:
     """The outcome at the value of `solve_for` where this method's own β meets the target."""
     name, target = problem.solve_for, problem.target_beta
     assert name is not None and target is not None
@@ -224,17 +232,19 @@ def _sized(problem: Problem, options: Options, tally: Tally) -> Outcome:
 
     def beta_at(value: float, options: Options) -> float:
         try:
-            outcome = outcomes[value] = _solved(problem.with_constant(name, value), options, tally)
+            outcome = outcomes[value] = _solved(
+                problem.with_constant(name, value), options, counter
+            )
         except _NoDesignPointError as error:
             return error.beta
         return math.inf if outcome.estimate and math.isnan(outcome.pf) else outcome.beta
 
-    start, step, subject = problem.constants[name], 0.1, Subject.of(problem)
-    tolerance = 1e-6 if subject.exact else 1e-4
+    start, step, limit_state = problem.constants[name], 0.1, CountedLimitState.of(problem)
+    tolerance = 1e-6 if limit_state.exact else 1e-4
     if options.method == "exact":
         exact_beta(problem)  # It refuses a problem of another form here, not in every trial.
     if options.method in SAMPLED:
-        tolerance = options.effort.target(subject) / max(target, 1)  # One standard error of β.
+        tolerance = options.effort.target(limit_state) / max(target, 1)  # One standard error of β.
     if options.method in SAMPLED and options.method != "surface":
         with suppress(NoAnswerError):  # FORM brings a sampler near its answer.
             start = solve_for.size(lambda v: beta_at(v, Options("form")), name, start, target, 1e-3)

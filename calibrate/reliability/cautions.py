@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from calibrate.errors import listing
+from calibrate.reliability.counted import EvaluationCounter
 from calibrate.reliability.outcome import Outcome
-from calibrate.reliability.subject import Tally
 
 _OFF = 1.25  # The factor on pf from which an approximation is called off.
 _ROUGH_SURFACE, _USELESS_SURFACE = 0.04, 0.15
@@ -18,11 +18,11 @@ _FAR = 8.0
 _RESTS_ON_DESIGN_POINTS = ("form", "sorm", "line", "importance")
 
 
-def with_cautions(outcome: Outcome, tally: Tally) -> Outcome:
+def with_cautions(outcome: Outcome, counter: EvaluationCounter) -> Outcome:
     parts = (_on_moments, _on_design_points, _on_approximations, _on_system, _on_sampling)
     warnings = list(outcome.problem.warnings)
     warnings += [warning for part in (*parts, _on_surface) for warning in part(outcome)]
-    warnings += _on_undefined(outcome, tally)
+    warnings += _on_undefined(outcome, counter)
     return replace(outcome, warnings=tuple(warnings), trusted=_is_trusted(outcome))
 
 
@@ -57,7 +57,7 @@ def _on_design_points(outcome: Outcome) -> Iterator[str]:
     if findings.declined:
         what = "the system as a whole" if outcome.system else "this problem"
         yield f"FORM found no design point for {what}, so no α or γ: {findings.declined}."
-    elif outcome.method in _RESTS_ON_DESIGN_POINTS and not findings.subject.cheap:
+    elif outcome.method in _RESTS_ON_DESIGN_POINTS and not findings.limit_state.cheap:
         yield (
             "g takes one point at a time, so the search for design points was brief. It may have "
             "missed a nearer one, and then β is too high. Check with the method auto, or let g "
@@ -178,9 +178,9 @@ def _on_surface(outcome: Outcome) -> Iterator[str]:
         yield "g changes sign far from the surface's design point too. Use the method auto."
 
 
-def _on_undefined(outcome: Outcome, tally: Tally) -> Iterator[str]:
+def _on_undefined(outcome: Outcome, counter: EvaluationCounter) -> Iterator[str]:
     faults = [fault for function in outcome.problem.functions for fault in function.faults]
-    u = tally.undefined_at
+    u = counter.undefined_at
     if faults:
         yield f"The limit state gave no number at some points. First, {faults[0]}."
     elif u is not None and np.linalg.norm(u) < max(_FAR, np.nan_to_num(abs(outcome.beta)) + 2):

@@ -9,7 +9,7 @@ from calibrate.model.arrays import Array
 from calibrate.model.families import NORMAL
 from calibrate.model.marginal import Marginal
 from calibrate.model.problem import Problem
-from calibrate.reliability.subject import Subject, Tally
+from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Moments:
 
 
 @np.errstate(all="ignore")
-def moments_of_g(problem: Problem, tally: Tally, second_order: bool) -> Moments:
+def moments_of_g(problem: Problem, counter: EvaluationCounter, second_order: bool) -> Moments:
     """MVFOSM; or SOSM, with the third and fourth moments of normal variables."""
     joint = problem.joint
     mean, sd, correlation = joint.moments
@@ -33,13 +33,13 @@ def moments_of_g(problem: Problem, tally: Tally, second_order: bool) -> Moments:
         raise NoAnswerError(f"{listing(lacking)} has no finite mean and sd. Use the method auto.")
     normals = {n: Marginal(NORMAL, m, s) for n, m, s in zip(joint.names, mean, sd, strict=True)}
     standardised = replace(joint, marginals=normals, conditional={}, cholesky=None)
-    subject = Subject.of(replace(problem, joint=standardised), tally)
+    limit_state = CountedLimitState.of(replace(problem, joint=standardised), counter)
     origin = np.zeros((joint.dimension, 1))
-    g, gradient = subject.value_and_gradient(origin)
+    g, gradient = limit_state.value_and_gradient(origin)
     slopes = gradient[:, 0]
     expected, variance = g[0], slopes @ correlation @ slopes
     if second_order:
-        bends = subject.hessian(origin)[:, :, 0] @ correlation
+        bends = limit_state.hessian(origin)[:, :, 0] @ correlation
         expected, variance = expected + np.trace(bends) / 2, variance + np.sum(bends * bends.T) / 2
     if not np.isfinite(expected + variance):
         raise NoAnswerError("g or its derivatives are undefined at the means. Use the method auto.")

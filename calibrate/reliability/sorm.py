@@ -9,9 +9,9 @@ from scipy import special
 
 from calibrate.model.arrays import Array
 from calibrate.model.families import log_phi
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.curvature import principal_curvatures
 from calibrate.reliability.form.search import DesignPoint
-from calibrate.reliability.subject import Subject
 
 FORMULAS = ("tvedt", "hohenbichler", "breitung")
 """In the order in which they are preferred."""
@@ -70,11 +70,11 @@ class SecondOrder:
         return self.betas[self.formula] if self.formula else math.nan
 
 
-def second_order(subject: Subject, point: DesignPoint) -> SecondOrder:
-    curvatures = np.full((subject.dimension - 1, 1), np.nan)
+def second_order(limit_state: CountedLimitState, point: DesignPoint) -> SecondOrder:
+    curvatures = np.full((limit_state.dimension - 1, 1), np.nan)
     if point.kind != "corner":
         gradient = -point.steepness * point.alpha[:, None]
-        curvatures = principal_curvatures(subject.hessian(point.u[:, None]), gradient)
+        curvatures = principal_curvatures(limit_state.hessian(point.u[:, None]), gradient)
     betas = {
         n: float(b[0]) for n, b in second_order_betas(np.array([point.beta]), curvatures).items()
     }

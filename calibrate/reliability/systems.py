@@ -13,8 +13,8 @@ from calibrate.model.arrays import Array
 from calibrate.model.joint import quasi_random
 from calibrate.model.problem import Problem
 from calibrate.reliability import multinormal
+from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
 from calibrate.reliability.form.search import Findings, find_design_points
-from calibrate.reliability.subject import Subject, Tally
 
 _MOST_PAIRED_CUTS = 40
 
@@ -35,9 +35,9 @@ class System:
         return float(0.0 - special.ndtri(self.pf))
 
 
-def first_order_system(problem: Problem, tally: Tally) -> System:
+def first_order_system(problem: Problem, counter: EvaluationCounter) -> System:
     modes = {
-        name: find_design_points(Subject.of(problem.mode(name), tally))
+        name: find_design_points(CountedLimitState.of(problem.mode(name), counter))
         for name in problem.limit_states
     }
     points = [found.nearest for found in modes.values()]

@@ -1,4 +1,4 @@
-"""One step of sequential convex programming: a convex model of the landscape, solved in cvxpy.
+"""One step of sequential convex programming: a convex model of the problem, solved in cvxpy.
 
 Each case's loss is a square that is linearised under its governing combination and leading load,
 and all of those fold into one small matrix. z is a maximum over combinations and β a minimum over
@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.calibration.optimise.problem import Landscape
+from calibrate.calibration.optimise.problem import OptimisationProblem
 from calibrate.model.arrays import Array
 
 _MOST_HINGES = 500
@@ -31,20 +31,20 @@ class Step:
 
 
 class ConvexModel:
-    """About the free factors x. Changes are in units of the landscape's `scale`."""
+    """About the free factors x. Changes are in units of the problem's `scale`."""
 
     @np.errstate(all="ignore")
-    def __init__(self, landscape: Landscape, x: Array) -> None:
-        objective, scale = landscape.objective, landscape.scale
+    def __init__(self, problem: OptimisationProblem, x: Array) -> None:
+        objective, scale = problem.objective, problem.scale
         model, weights = objective.model, objective.model.family.weights
-        log_z = landscape.log_z(x)
-        offsets, slopes = model.linearise(landscape.factors(x), np.exp(log_z), landscape.names)
+        log_z = problem.log_z(x)
+        offsets, slopes = model.linearise(problem.factors(x), np.exp(log_z), problem.names)
         slopes *= scale[:, None]
         cases = np.arange(len(log_z))
         # Of tied combinations, that which depends most on the factors is the one to follow.
         governing = np.argmax(offsets + 1e-12 * np.abs(slopes).sum(axis=1), axis=0)
         direction = slopes[governing, :, cases].T  # d log z / d factors, as (factors, cases).
-        betas, beta_slopes = landscape.curves.with_slope(log_z, model.case_rows)
+        betas, beta_slopes = problem.curves.with_slope(log_z, model.case_rows)
         misses, rates = np.broadcast_arrays(*objective.local_model(log_z, betas, beta_slopes))
         misses, rates = (np.broadcast_to(part, betas.shape) for part in (misses, rates))
         lowest = betas.argmin(axis=0)
@@ -64,7 +64,7 @@ class ConvexModel:
             price = np.where(beta_slope > 0, np.maximum(-pull, 0) / beta_slope, 0)
             others = (beta_slope - beta_slopes)[:, None] * direction
             self._add_hinges(price, betas[lowest, cases] - betas, others)
-        self.margins, gradients = landscape.constraint_rows(x)
+        self.margins, gradients = problem.constraint_rows(x)
         self.margin_slopes = gradients * scale
         if objective.floors is not None:
             floor_slopes = (beta_slopes[:, :, None] * direction.T).reshape(-1, len(x))
@@ -133,7 +133,7 @@ class ConvexModel:
             penalty = _PRICE_OF_VIOLATION * violation
         try:
             with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # An inexact step is judged on the true landscape.
+                warnings.simplefilter("ignore")  # An inexact step is judged on the true problem.
                 cp.Problem(cp.Minimize(loss + penalty), rules).solve(solver=cp.CLARABEL)
         except (cp.SolverError, ValueError):
             return None

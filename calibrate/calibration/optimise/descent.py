@@ -3,7 +3,7 @@
 import numpy as np
 
 from calibrate.calibration.optimise.convex_step import ConvexModel
-from calibrate.calibration.optimise.problem import FEASIBLE, Landscape, Point
+from calibrate.calibration.optimise.problem import FEASIBLE, OptimisationProblem, Point
 from calibrate.model.arrays import DEFAULT_SEED, Array
 
 _MOST_STEPS = 80
@@ -11,44 +11,44 @@ _TRIALS = 100_000  # Evaluations of one case under one set.
 
 
 def descend_to_feasible(
-    landscape: Landscape, start: Array, bounds: tuple[Array, Array], tolerance: float
+    problem: OptimisationProblem, start: Array, bounds: tuple[Array, Array], tolerance: float
 ) -> Point:
     """As `descend` from nearby, but it looks all over the bounds before it gives up on a floor.
 
     A case that a fixed combination governs shows no slope until another one takes over.
     """
-    found = descend(landscape, start, bounds, 0.1, tolerance)
+    found = descend(problem, start, bounds, 0.1, tolerance)
     if found.feasible:
         return found
-    count = int(np.clip(_TRIALS / len(landscape.curves.low), 16, 500))
+    count = int(np.clip(_TRIALS / len(problem.curves.low), 16, 500))
     shares = np.random.default_rng(DEFAULT_SEED).uniform(-1, 2, (count, len(start))).clip(0, 1)
-    trial = landscape.best_of(bounds[0] + shares * (bounds[1] - bounds[0]))
+    trial = problem.best_of(bounds[0] + shares * (bounds[1] - bounds[0]))
     if not trial.beats(found):
         return found
-    return descend(landscape, trial.x, bounds, tolerance=tolerance)
+    return descend(problem, trial.x, bounds, tolerance=tolerance)
 
 
 def descend(
-    landscape: Landscape,
+    problem: OptimisationProblem,
     start: Array,
     bounds: tuple[Array, Array] | None = None,
     radius: float = 0.25,
     tolerance: float = 1e-6,
 ) -> Point:
     """The best point on the way; if none is feasible, that which comes closest."""
-    low, high = bounds or landscape.bounds
-    scale = landscape.scale
-    here = best = landscape.point(np.clip(start, low, high))
+    low, high = bounds or problem.bounds
+    scale = problem.scale
+    here = best = problem.point(np.clip(start, low, high))
     if not np.isfinite(here.value) or np.all(low == high):
         return here
-    model = ConvexModel(landscape, here.x)
+    model = ConvexModel(problem, here.x)
     for _ in range(_MOST_STEPS):
         step = model.step(radius, (low - here.x) / scale, (high - here.x) / scale)
         if step is None:
             length, share = radius, -1.0
         else:
             length = float(np.abs(step.change).max())
-            trial = landscape.point(_snapped(here.x + step.change * scale, low, high, scale))
+            trial = problem.point(_snapped(here.x + step.change * scale, low, high, scale))
             removed = here.violation - trial.violation
             if step.violation > FEASIBLE and not here.feasible:
                 expected, got = here.violation - step.violation, removed
@@ -66,7 +66,7 @@ def descend(
             if settled and here.feasible:
                 break
             if share > 0:
-                model = ConvexModel(landscape, here.x)
+                model = ConvexModel(problem, here.x)
         if share < 0.25:
             radius = length / 3
         elif share > 0.6:

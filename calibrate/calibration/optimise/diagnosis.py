@@ -2,54 +2,54 @@
 
 import numpy as np
 
-from calibrate.calibration.optimise.problem import FEASIBLE, Landscape, Point
+from calibrate.calibration.optimise.problem import FEASIBLE, OptimisationProblem, Point
 from calibrate.model.arrays import Array
 from calibrate.model.expressions.program import evaluate
 
 
-def on_bounds(landscape: Landscape, x: Array) -> dict[str, str]:
+def on_bounds(problem: OptimisationProblem, x: Array) -> dict[str, str]:
     """The factors that sit on their "min" or "max"."""
     return {
         factor.name: side
-        for factor, value, scale in zip(landscape.free, x, landscape.scale, strict=True)
+        for factor, value, scale in zip(problem.free, x, problem.scale, strict=True)
         for side, bound in (("min", factor.low), ("max", factor.high))
         if abs(value - bound) <= 1e-5 * scale and factor.low < factor.high
     }
 
 
-def indistinguishable(landscape: Landscape, x: Array) -> list[list[str]]:
+def indistinguishable(problem: OptimisationProblem, x: Array) -> list[list[str]]:
     """Groups of factors that can move together, or alone, without changing any weighted case."""
-    model = landscape.objective.model
-    z = np.exp(landscape.log_z(x))
-    offsets, slopes = model.linearise(landscape.factors(x), z, landscape.names)
-    counts = (model.family.weights > 0) | (landscape.objective.floors is not None)
+    model = problem.objective.model
+    z = np.exp(problem.log_z(x))
+    offsets, slopes = model.linearise(problem.factors(x), z, problem.names)
+    counts = (model.family.weights > 0) | (problem.objective.floors is not None)
     rows = [np.moveaxis(slopes, 1, 2)[(offsets > -1e-6) & counts]]
-    for constraint_rows in _equalities(landscape, x):
+    for constraint_rows in _equalities(problem, x):
         rows.append(constraint_rows)
-    rows.append(np.eye(len(x))[np.equal(*landscape.bounds)])
-    matrix = np.concatenate(rows) * landscape.scale
+    rows.append(np.eye(len(x))[np.equal(*problem.bounds)])
+    matrix = np.concatenate(rows) * problem.scale
     values, vectors = np.linalg.eigh(matrix.T @ matrix)
     idle = vectors[:, values <= 1e-12 * max(values[-1], 1.0)]
     linked = np.abs(idle @ idle.T) > 1e-5
     groups = dict.fromkeys(tuple(np.flatnonzero(line)) for line in linked if line.any())
-    return [[landscape.names[at] for at in group] for group in groups]
+    return [[problem.names[at] for at in group] for group in groups]
 
 
-def _equalities(landscape: Landscape, x: Array) -> list[Array]:
+def _equalities(problem: OptimisationProblem, x: Array) -> list[Array]:
     """The gradients of the constraints that hold from both sides."""
-    margins, gradients = landscape.constraint_rows(x)
+    margins, gradients = problem.constraint_rows(x)
     active = gradients[np.abs(margins) < 1e-6]
     return [row[None] for row in active if np.any(np.abs(active + row).sum(axis=1) < 1e-9)]
 
 
-def obstacles(landscape: Landscape, closest: Point, on_grid: bool) -> str:
+def obstacles(problem: OptimisationProblem, closest: Point, on_grid: bool) -> str:
     """Why no set of factors is allowed, told from the set that comes closest."""
-    objective, factors = landscape.objective, landscape.factors(closest.x)
+    objective, factors = problem.objective, problem.factors(closest.x)
     model, reasons = objective.model, []
     if not np.isfinite(closest.value):
         return "no factors between the bounds size every case. Bring the bounds nearer today's."
     if objective.floors is not None:
-        beta = landscape.beta(landscape.log_z(closest.x))
+        beta = problem.beta(problem.log_z(closest.x))
         short = objective.floors - beta
         cases = np.argsort(-short, kind="stable")[: np.sum(short > FEASIBLE)]
         if cases.size:
@@ -60,10 +60,10 @@ def obstacles(landscape: Landscape, closest: Point, on_grid: bool) -> str:
     for constraint in model.study.constraints:
         if not all(evaluate(margin, factors) >= -FEASIBLE for margin in constraint.margins):
             reasons.append(f"'{constraint.text}' does not hold.")
-    if bounds := on_bounds(landscape, closest.x):
+    if bounds := on_bounds(problem, closest.x):
         held = (f"{name} is at its {side} of {factors[name]:g}" for name, side in bounds.items())
         reasons.append(f"In the way: {', '.join(held)}.")
-    values = ", ".join(f"{name} = {factors[name]:.4g}" for name in landscape.names)
+    values = ", ".join(f"{name} = {factors[name]:.4g}" for name in problem.names)
     return (
         f"no set of factors {'on the grid of steps' if on_grid else 'between the bounds'} meets "
         f"the floor and the constraints. The closest is {values}. There {' '.join(reasons)} "

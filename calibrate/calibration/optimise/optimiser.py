@@ -12,7 +12,7 @@ from calibrate.calibration.objective import Objective
 from calibrate.calibration.optimise import diagnosis
 from calibrate.calibration.optimise.descent import descend
 from calibrate.calibration.optimise.multistart import add_optimum, local_optima
-from calibrate.calibration.optimise.problem import Landscape, Point
+from calibrate.calibration.optimise.problem import OptimisationProblem, Point
 from calibrate.calibration.optimise.rounding import best_on_grid
 from calibrate.model.arrays import DEFAULT_SEED, Array
 from calibrate.progress import Progress
@@ -30,7 +30,7 @@ class Optimum:
     warnings: list[str] = field(default_factory=list)
     on_bounds: dict[str, str] = field(default_factory=dict)
     indistinguishable: list[list[str]] = field(default_factory=list)
-    landscape: Landscape | None = None
+    problem: OptimisationProblem | None = None
 
 
 def curve_tolerance(model: CodeModel) -> float:
@@ -59,7 +59,7 @@ def optimise(objective: Objective, progress: Progress) -> Optimum:
     model = objective.model
     curves, spacing = first_curves(model, progress), SPACING
     for _ in range(_RETABULATIONS):
-        optimum, reached, error = _attempt(Landscape(objective, curves), progress)
+        optimum, reached, error = _attempt(OptimisationProblem(objective, curves), progress)
         inside = all(curves.covers(log_z).all() for log_z in reached)
         if inside and not error > curve_tolerance(model):
             return optimum
@@ -81,15 +81,17 @@ def optimise(objective: Objective, progress: Progress) -> Optimum:
     return optimum
 
 
-def _attempt(landscape: Landscape, progress: Progress) -> tuple[Optimum, list[Array], float]:
+def _attempt(
+    problem: OptimisationProblem, progress: Progress
+) -> tuple[Optimum, list[Array], float]:
     """The result on these curves, the log z that it reached, and the curves' error there."""
-    model, optimum = landscape.objective.model, Optimum(landscape=landscape)
-    optima = local_optima(landscape, progress)
+    model, optimum = problem.objective.model, Optimum(problem=problem)
+    optima = local_optima(problem, progress)
     points = {"optimal": optima[0]}
-    if optima[0].feasible and any(factor.step for factor in landscape.free):
-        points["rounded"], finished = best_on_grid(landscape, optima, progress)
+    if optima[0].feasible and any(factor.step for factor in problem.free):
+        points["rounded"], finished = best_on_grid(problem, optima, progress)
         if points["rounded"].beats(optima[0]):
-            add_optimum(landscape, optima, descend(landscape, points["rounded"].x, radius=0.05))
+            add_optimum(problem, optima, descend(problem, points["rounded"].x, radius=0.05))
             points["optimal"] = optima[0]
         if not finished:
             optimum.warnings.append(
@@ -99,42 +101,42 @@ def _attempt(landscape: Landscape, progress: Progress) -> tuple[Optimum, list[Ar
     reached, worst = [], 0.0
     for name, point in points.items():
         if np.isfinite(point.value):
-            reached.append(landscape.log_z(point.x))
+            reached.append(problem.log_z(point.x))
         if point.feasible:
             progress(f"Solving the {name} set", 0.0)
-            point, chosen, error = _confirmed(landscape, point, name == "rounded", progress)
+            point, chosen, error = _confirmed(problem, point, name == "rounded", progress)
             worst = max(worst, error)
             optimum.failure = failure(model, chosen, f"the {name} factors")
         if not point.feasible:
-            optimum.failure = diagnosis.obstacles(landscape, point, on_grid=name == "rounded")
+            optimum.failure = diagnosis.obstacles(problem, point, on_grid=name == "rounded")
         if optimum.failure:
             break
         optimum.sets[name] = chosen
         if name == "optimal":
-            optimum.on_bounds = diagnosis.on_bounds(landscape, point.x)
-            optimum.indistinguishable = diagnosis.indistinguishable(landscape, point.x)
+            optimum.on_bounds = diagnosis.on_bounds(problem, point.x)
+            optimum.indistinguishable = diagnosis.indistinguishable(problem, point.x)
     return optimum, reached, worst
 
 
 def _confirmed(
-    landscape: Landscape, point: Point, on_grid: bool, progress: Progress
+    problem: OptimisationProblem, point: Point, on_grid: bool, progress: Progress
 ) -> tuple[Point, FactorSet, float]:
     """Solve a set afresh. A floor must hold for those β, not merely on the curves."""
-    objective, errors = landscape.objective, []
+    objective, errors = problem.objective, []
     for attempt in range(8):
-        chosen = assess(objective.model, landscape.factors(point.x)).scored(objective)
+        chosen = assess(objective.model, problem.factors(point.x)).scored(objective)
         if np.isnan(chosen.beta).any():
             return point, chosen, 0.0
         log_z = np.log(chosen.z)
-        errors.append(np.abs(landscape.curves.errors(log_z, chosen.solved.beta)[chosen.rows]).max())
+        errors.append(np.abs(problem.curves.errors(log_z, chosen.solved.beta)[chosen.rows]).max())
         short = -np.inf if objective.floors is None else np.max(objective.floors - chosen.beta)
         if short <= _FLOOR_SLACK and (attempt or on_grid or not -0.05 < short < -1e-5):
             return point, chosen, float(errors[0])
-        curves = landscape.curves.through(log_z, chosen.solved.beta - max(short, 0) * attempt)
-        landscape = replace(landscape, curves=curves)
-        point = descend(landscape, point.x, radius=0.02)
+        curves = problem.curves.through(log_z, chosen.solved.beta - max(short, 0) * attempt)
+        problem = replace(problem, curves=curves)
+        point = descend(problem, point.x, radius=0.02)
         if on_grid and point.feasible:
-            point = best_on_grid(landscape, [point], progress)[0]
+            point = best_on_grid(problem, [point], progress)[0]
         if not point.feasible:
             break
     return replace(point, violation=max(point.violation, short, 1.0)), chosen, float(errors[0])

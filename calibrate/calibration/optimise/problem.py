@@ -39,7 +39,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Landscape:
+class OptimisationProblem:
     objective: Objective
     curves: Curves
 

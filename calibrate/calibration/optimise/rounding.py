@@ -8,7 +8,7 @@ import numpy as np
 
 from calibrate.calibration.optimise.descent import descend_to_feasible
 from calibrate.calibration.optimise.multistart import nearest_today
-from calibrate.calibration.optimise.problem import FEASIBLE, Landscape, Point
+from calibrate.calibration.optimise.problem import FEASIBLE, OptimisationProblem, Point
 from calibrate.model.arrays import Array
 from calibrate.progress import Progress
 
@@ -18,31 +18,31 @@ _MOST_BRANCHES = 250
 
 
 def best_on_grid(
-    landscape: Landscape, optima: list[Point], progress: Progress
+    problem: OptimisationProblem, optima: list[Point], progress: Progress
 ) -> tuple[Point, bool]:
     """The best set, and whether the search ran to its end.
 
     A small grid is tried in full. A large one is searched by branch and bound from each local
     optimum. A free factor without a step is optimised for each choice of the others.
     """
-    grids = {at: f.multiples() for at, f in enumerate(landscape.free) if f.step}
+    grids = {at: f.multiples() for at, f in enumerate(problem.free) if f.step}
     sets = prod(map(len, grids.values()))
-    all_stepped = len(grids) == len(landscape.free)
-    if all_stepped and sets <= min(_EXHAUSTIVE / len(landscape.curves.low), _MOST_SETS):
+    all_stepped = len(grids) == len(problem.free)
+    if all_stepped and sets <= min(_EXHAUSTIVE / len(problem.curves.low), _MOST_SETS):
         every = np.stack(np.meshgrid(*grids.values(), indexing="ij"), axis=-1)
-        return _best_of(landscape, every.reshape(sets, -1)), True
-    best, finished = _branch_and_bound(landscape, grids, optima, progress)
-    best = _neighbourhood_search(landscape, grids, best)
-    return nearest_today(landscape, best, _nearest(grids, landscape.today)), finished
+        return _best_of(problem, every.reshape(sets, -1)), True
+    best, finished = _branch_and_bound(problem, grids, optima, progress)
+    best = _neighbourhood_search(problem, grids, best)
+    return nearest_today(problem, best, _nearest(grids, problem.today)), finished
 
 
-def _best_of(landscape: Landscape, sets: Array) -> Point:
+def _best_of(problem: OptimisationProblem, sets: Array) -> Point:
     """Of equally good sets, that which changes today's factors least."""
-    values, violations = landscape.evaluate(sets)
+    values, violations = problem.evaluate(sets)
     feasible = violations <= FEASIBLE
     score = np.where(feasible, values, np.inf) if feasible.any() else violations
     tied = np.flatnonzero(score <= score.min() + 1e-10 * abs(score.min()))
-    at = tied[np.argmin(np.sum(((sets[tied] - landscape.today) / landscape.scale) ** 2, axis=1))]
+    at = tied[np.argmin(np.sum(((sets[tied] - problem.today) / problem.scale) ** 2, axis=1))]
     return Point(sets[at], float(values[at]), float(violations[at]))
 
 
@@ -53,22 +53,22 @@ def _nearest(grids: dict[int, Array], x: Array) -> Array:
     return rounded
 
 
-def _completed(landscape: Landscape, grids: dict[int, Array], x: Array) -> Point:
+def _completed(problem: OptimisationProblem, grids: dict[int, Array], x: Array) -> Point:
     """x on the grid, with the factors that have no step at their best."""
     x = _nearest(grids, x)
     stepped = np.isin(np.arange(len(x)), list(grids))
-    low, high = (np.where(stepped, x, bound) for bound in landscape.bounds)
-    return descend_to_feasible(landscape, x, (low, high), tolerance=1e-6)
+    low, high = (np.where(stepped, x, bound) for bound in problem.bounds)
+    return descend_to_feasible(problem, x, (low, high), tolerance=1e-6)
 
 
 def _branch_and_bound(
-    landscape: Landscape, grids: dict[int, Array], optima: list[Point], progress: Progress
+    problem: OptimisationProblem, grids: dict[int, Array], optima: list[Point], progress: Progress
 ) -> tuple[Point, bool]:
-    best = _neighbourhood_search(landscape, grids, _completed(landscape, grids, optima[0].x))
-    low, high = (bound.copy() for bound in landscape.bounds)
+    best = _neighbourhood_search(problem, grids, _completed(problem, grids, optima[0].x))
+    low, high = (bound.copy() for bound in problem.bounds)
     steps = np.full(len(low), np.inf)
     for at, grid in grids.items():
-        low[at], high[at], steps[at] = grid[0], grid[-1], landscape.free[at].step
+        low[at], high[at], steps[at] = grid[0], grid[-1], problem.free[at].step
     order = count()
     queue = [(p.value, next(order), p.x, low, high) for p in optima if p.feasible]
     heapq.heapify(queue)
@@ -77,16 +77,16 @@ def _branch_and_bound(
         if not queue or not Point(low, queue[0][0], 0.0).beats(best):
             return best, True
         _, _, start, low, high = heapq.heappop(queue)
-        relaxed = descend_to_feasible(landscape, start, (low, high), tolerance=1e-4)
+        relaxed = descend_to_feasible(problem, start, (low, high), tolerance=1e-4)
         if not (relaxed.feasible and relaxed.beats(best)):
             continue
         off_grid = np.abs(relaxed.x - _nearest(grids, relaxed.x)) / steps
         if off_grid.max() < 1e-3 or not best.feasible:
-            found = _completed(landscape, grids, relaxed.x)
+            found = _completed(problem, grids, relaxed.x)
             best = found if found.beats(best) else best
             if off_grid.max() == 0 or (off_grid.max() < 1e-3 and found.feasible):
                 continue
-        at = int(np.argmax(off_grid * np.where(steps < np.inf, steps, 0) / landscape.scale))
+        at = int(np.argmax(off_grid * np.where(steps < np.inf, steps, 0) / problem.scale))
         above = int(np.clip(np.searchsorted(grids[at], relaxed.x[at]), 1, len(grids[at]) - 1))
         lowered, raised = high.copy(), low.copy()
         lowered[at], raised[at] = grids[at][above - 1], grids[at][above]
@@ -95,9 +95,11 @@ def _branch_and_bound(
     return best, False
 
 
-def _neighbourhood_search(landscape: Landscape, grids: dict[int, Array], best: Point) -> Point:
+def _neighbourhood_search(
+    problem: OptimisationProblem, grids: dict[int, Array], best: Point
+) -> Point:
     """Move some factors by a step each, as many at once as is affordable, while that helps."""
-    affordable = max(_EXHAUSTIVE / 20 / len(landscape.curves.low), 2 * len(grids))
+    affordable = max(_EXHAUSTIVE / 20 / len(problem.curves.low), 2 * len(grids))
     moves: list[dict[int, int]] = []
     for together in range(1, min(len(grids), 6) + 1):
         groups = list(combinations(grids, together))
@@ -110,7 +112,7 @@ def _neighbourhood_search(landscape: Landscape, grids: dict[int, Array], best: P
         for at, grid in grids.items():
             places = np.argmin(np.abs(grid - best.x[at])) + np.array([m.get(at, 0) for m in moves])
             sets[:, at] = grid[np.clip(places, 0, len(grid) - 1)]
-        found = _best_of(landscape, sets)
+        found = _best_of(problem, sets)
         if not found.beats(best):
             return best
-        best = found if len(grids) == len(best.x) else _completed(landscape, grids, found.x)
+        best = found if len(grids) == len(best.x) else _completed(problem, grids, found.x)

@@ -7,19 +7,19 @@ their tangent planes is the next one, and the sample shrinks once that lies with
 import numpy as np
 
 from calibrate.model.arrays import Array
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.rays import lengths, random_directions
-from calibrate.reliability.subject import Subject
 
 
 def settle(
-    subject: Subject, side: float, u: Array, random: np.random.Generator
+    limit_state: CountedLimitState, side: float, u: Array, random: np.random.Generator
 ) -> tuple[Array, bool] | None:
     """The point and whether several faces meet there; None if it does not settle, as on a jump."""
-    n, radius = subject.dimension, 0.1
-    finest = 1e-5 if subject.exact else 2e-3
+    n, radius = limit_state.dimension, 0.1
+    finest = 1e-5 if limit_state.exact else 2e-3
     for _ in range(150):
         points = u[:, None] + radius * random_directions(random, n, min(12 * n + 12, 400))
-        g, gradient = subject.value_and_gradient(points)
+        g, gradient = limit_state.value_and_gradient(points)
         steepness = lengths(gradient)
         usable = np.isfinite(g + steepness) & (steepness > 0)
         if not usable.any() or radius < 0.01 * finest:
@@ -38,7 +38,7 @@ def settle(
                 return target, False
             # Faces that only touch, as those of |x − 3| do, leave no region between them.
             inside = _nearest_behind(normals, offsets + finest)
-            is_open = inside is not None and not side * subject.value(inside[:, None])[0] > 0
+            is_open = inside is not None and not side * limit_state.value(inside[:, None])[0] > 0
             return (target, True) if is_open else None
     return None
 

@@ -12,9 +12,9 @@ from scipy import special
 from calibrate.model.arrays import Array
 from calibrate.model.joint import Joint
 from calibrate.model.problem import Problem
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import sensitivity
 from calibrate.reliability.form.search import DesignPoint, Findings, find_design_points
-from calibrate.reliability.subject import Subject
 
 _WORTH_NAMING = 1e-4  # Another design point's probability, over that of the nearest.
 
@@ -40,10 +40,12 @@ class FirstOrder:
         return float(special.ndtr(-self.point.beta))
 
 
-def search(problem: Problem, subject: Subject) -> Findings:
+def search(problem: Problem, limit_state: CountedLimitState) -> Findings:
     if discrete := problem.joint.discrete:
-        return Findings(subject, declined=f"{discrete[0]} is discrete, so g has no slope along it")
-    return find_design_points(subject, at_means(problem.joint))
+        return Findings(
+            limit_state, declined=f"{discrete[0]} is discrete, so g has no slope along it"
+        )
+    return find_design_points(limit_state, at_means(problem.joint))
 
 
 def at_means(joint: Joint) -> Array:
@@ -75,6 +77,8 @@ def describe(problem: Problem, findings: Findings, with_constants: bool) -> Firs
         gamma_nominal,
         importance / np.linalg.norm(importance),
         *sensitivity.to_moments(problem, point),
-        sensitivity.to_constants(problem, point, findings.subject.tally) if with_constants else {},
+        sensitivity.to_constants(problem, point, findings.limit_state.counter)
+        if with_constants
+        else {},
         tuple(p for p in findings.points[1:] if special.log_ndtr(-abs(p.beta)) > least),
     )

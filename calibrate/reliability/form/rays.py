@@ -6,7 +6,7 @@
 import numpy as np
 
 from calibrate.model.arrays import Array
-from calibrate.reliability.subject import Subject
+from calibrate.reliability.counted import CountedLimitState
 
 _RADII = np.concatenate([np.arange(0.25, 8, 0.25), np.arange(8, 14), np.arange(14, 38, 3)])
 _DEPTH = 2.5  # A region this much farther out than the nearest adds nothing to pf.
@@ -21,22 +21,24 @@ def random_directions(random: np.random.Generator, dimension: int, count: int) -
     return np.asarray(directions / lengths(directions))
 
 
-def crossings(subject: Subject, side: float, random: np.random.Generator, known: float) -> Array:
+def crossings(
+    limit_state: CountedLimitState, side: float, random: np.random.Generator, known: float
+) -> Array:
     """The first point beyond the surface on each axis and on random rays, nearest first.
 
     `known` is the distance of a design point that has been found, or infinity.
     """
-    n = subject.dimension
-    count = int(np.clip(4e5 / subject.cost, 100, 3000)) if subject.cheap else 2 * n + 8
+    n = limit_state.dimension
+    count = int(np.clip(4e5 / limit_state.cost, 100, 3000)) if limit_state.cheap else 2 * n + 8
     rays = np.hstack([np.eye(n), -np.eye(n), random_directions(random, n, count * (n > 1))])
     radii = _RADII
-    if subject.cheap:  # Rays of unequal length leave no ring between the radii untried.
+    if limit_state.cheap:  # Rays of unequal length leave no ring between the radii untried.
         rays[:, 2 * n :] *= random.uniform(1, 1.12, rays.shape[1] - 2 * n)
     else:
         radii = known * np.array([0.98, 1.4]) if known < np.inf else np.array([2.0, 4, 6, 9])
     inner, found, low, high = 0.0, [], [], []
     for radius in radii:
-        beyond = side * subject.value(radius * rays) <= 0
+        beyond = side * limit_state.value(radius * rays) <= 0
         found.append(rays[:, beyond])
         low += [inner] * found[-1].shape[1]
         high += [radius] * found[-1].shape[1]
@@ -44,23 +46,25 @@ def crossings(subject: Subject, side: float, random: np.random.Generator, known:
         if radius > min([known, *high[:1]]) + _DEPTH or not rays.size:
             break
     rays, inside, outside = np.hstack(found), np.array(low), np.array(high)
-    for _ in range(10 if subject.cheap and rays.size else 0):
+    for _ in range(10 if limit_state.cheap and rays.size else 0):
         middle = (inside + outside) / 2
-        beyond = side * subject.value(middle * rays) <= 0
+        beyond = side * limit_state.value(middle * rays) <= 0
         inside, outside = np.where(beyond, inside, middle), np.where(beyond, middle, outside)
     points = rays * outside
     return np.asarray(points[:, np.argsort(lengths(points), kind="stable")])
 
 
-def crept_inwards(subject: Subject, side: float, u: Array, random: np.random.Generator) -> Array:
+def crept_inwards(
+    limit_state: CountedLimitState, side: float, u: Array, random: np.random.Generator
+) -> Array:
     """A point beyond the surface that is as near as random trials around `u` can bring it."""
-    n, spread, count = subject.dimension, 0.3, 512
+    n, spread, count = limit_state.dimension, 0.3, 512
     for _ in range(80):
         radius = np.linalg.norm(u)
         trials = u[:, None] + spread * radius * random_directions(random, n, count)
         shrink = 1 - spread * 10 ** random.uniform(-2.5, 0, count)
         trials *= radius * shrink / lengths(trials)
-        beyond = side * subject.value(trials) <= 0
+        beyond = side * limit_state.value(trials) <= 0
         gain = np.where(beyond, 1 - shrink, 0)
         if beyond.any():
             u = trials[:, np.argmax(gain)]

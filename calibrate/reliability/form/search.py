@@ -10,12 +10,12 @@ import numpy as np
 from calibrate.model.arrays import DEFAULT_SEED, Array
 from calibrate.model.expressions.branches import branches, switches
 from calibrate.model.limit_state import ExpressionLimitState
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import batch as form
 from calibrate.reliability.form import corner, rays
 from calibrate.reliability.form.ihlrf import Status
 from calibrate.reliability.form.noise import noise_level, smoothed
 from calibrate.reliability.form.rays import distinct, lengths
-from calibrate.reliability.subject import Subject
 
 _MOST_POINTS = 256
 _FARTHEST = 1e4
@@ -33,7 +33,7 @@ class DesignPoint:
 
 @dataclass(frozen=True)
 class Findings:
-    subject: Subject
+    limit_state: CountedLimitState
     """With wide differences if g is noisy."""
     points: tuple[DesignPoint, ...] = ()
     """The nearest first."""
@@ -58,32 +58,32 @@ class Findings:
         """The points around which failure gathers, as columns; none if the median point fails."""
         known = [] if self.crossing is None else [self.crossing]
         known = [] if self.median_fails else known + [point.u for point in self.points]
-        return np.array(known).reshape(len(known), self.subject.dimension).T
+        return np.array(known).reshape(len(known), self.limit_state.dimension).T
 
 
 _NO_CHANGE = "g has the same sign wherever it was tried"
 
 
 @np.errstate(all="ignore")
-def find_design_points(subject: Subject, start: Array | None = None) -> Findings:
+def find_design_points(limit_state: CountedLimitState, start: Array | None = None) -> Findings:
     """Search from `start` or the median point, and from wherever else the surface shows."""
-    n, random = subject.dimension, np.random.default_rng(DEFAULT_SEED)
-    at_origin = subject.value(np.zeros((n, 1)))[0]
+    n, random = limit_state.dimension, np.random.default_rng(DEFAULT_SEED)
+    at_origin = limit_state.value(np.zeros((n, 1)))[0]
     if np.isnan(at_origin):  # It may be undefined at that very point only, as sin(x)/x is.
-        at_origin = subject.value(1e-6 * rays.random_directions(random, n, 1))[0]
+        at_origin = limit_state.value(1e-6 * rays.random_directions(random, n, 1))[0]
     if np.isnan(at_origin):
-        return Findings(subject, declined="the limit state is undefined at the median point")
-    hunt = _Hunt(subject, float(at_origin), random)
+        return Findings(limit_state, declined="the limit state is undefined at the median point")
+    hunt = _Hunt(limit_state, float(at_origin), random)
     first = hunt.descend(np.zeros((n, 1)) if start is None else start[:, None], look_around=True)
-    crossings = rays.crossings(hunt.subject, hunt.side, random, hunt.best)
-    if subject.cheap:
+    crossings = rays.crossings(hunt.limit_state, hunt.side, random, hunt.best)
+    if limit_state.cheap:
         crossing = hunt.from_everywhere(crossings)
     else:
         crossing = hunt.from_unexplained(crossings)
     order = sorted(hunt.points, key=lambda point: round(abs(point.beta), 7))
     u = np.array([point.u for point in order]).reshape(len(order), n).T
     points = tuple(order[at] for at in distinct(u, max(0.03, 20 * hunt.tolerance), _MOST_POINTS))
-    findings = Findings(hunt.subject, points, "", None, bool(at_origin <= 0), hunt.noise)
+    findings = Findings(hunt.limit_state, points, "", None, bool(at_origin <= 0), hunt.noise)
     if crossing is not None and np.linalg.norm(crossing) < hunt.best - hunt.slack:
         reason = (
             f"g changes sign within a distance of {np.linalg.norm(crossing):.3f} in standard "
@@ -94,7 +94,10 @@ def find_design_points(subject: Subject, start: Array | None = None) -> Findings
         outcome = "failure is certain" if hunt.side < 0 else "nothing can fail"
         reason = f"{_NO_CHANGE}, as when {outcome}"
         # The few rays of an expensive g cannot show that a stalled search had nothing to find.
-        stalled = not subject.cheap and first.status[0] in (Status.STALLED, Status.ITERATION_LIMIT)
+        stalled = not limit_state.cheap and first.status[0] in (
+            Status.STALLED,
+            Status.ITERATION_LIMIT,
+        )
         if stalled or first.status[0] in (Status.SADDLE, Status.FAR_SIDE):
             reason = Status(first.status[0]).reason
         return replace(findings, declined=reason)
@@ -104,13 +107,18 @@ def find_design_points(subject: Subject, start: Array | None = None) -> Findings
 class _Hunt:
     """The design points so far, and the places where the iteration got stuck."""
 
-    def __init__(self, subject: Subject, at_origin: float, random: np.random.Generator) -> None:
+    def __init__(
+        self, limit_state: CountedLimitState, at_origin: float, random: np.random.Generator
+    ) -> None:
         self.side, self.random = -1.0 if at_origin < 0 else 1.0, random
         self.rounding = 1e-12 * abs(at_origin)
-        self.noise = noise_level(subject, random)
-        self.subject, self.tolerance = subject, form.TOLERANCE if subject.exact else 1e-5
+        self.noise = noise_level(limit_state, random)
+        self.limit_state, self.tolerance = (
+            limit_state,
+            form.TOLERANCE if limit_state.exact else 1e-5,
+        )
         if self.noise:
-            self.subject, self.tolerance = smoothed(subject, self.noise)
+            self.limit_state, self.tolerance = smoothed(limit_state, self.noise)
         self.slack = 5e-4 + 8 * self.noise
         self.points: list[DesignPoint] = []
         self.stuck: list[Array] = []
@@ -120,11 +128,11 @@ class _Hunt:
         return min((abs(point.beta) for point in self.points), default=np.inf)
 
     def descend(self, starts: Array, look_around: bool = False) -> form.DesignPoints:
-        patient = self.subject.cheap and starts.shape[1] == 1
+        patient = self.limit_state.cheap and starts.shape[1] == 1
         iterations, halvings = (60, 20) if patient else (35, 9)
         search = form.Search(self.tolerance, iterations, look_around, halvings=halvings)
-        found = form.solve(self.subject, starts.shape[1], starts, search)
-        g, steepness, alpha = self.subject.value(found.u), found.steepness, found.alpha
+        found = form.solve(self.limit_state, starts.shape[1], starts, search)
+        g, steepness, alpha = self.limit_state.value(found.u), found.steepness, found.alpha
         beta = g / steepness + np.sum(alpha * found.u, axis=0)
         residual = lengths(found.u - beta * alpha) / np.maximum(np.abs(beta), 1)
         # Noise stops the line search a little short of the tolerance.
@@ -153,7 +161,7 @@ class _Hunt:
         for share in (1e-3, 3e-5, 1e-6):
             if (at := np.flatnonzero(~changes)).size:
                 behind = beta[at] + self.side * share * np.maximum(np.abs(beta[at]), 1)
-                changes[at] = ~(self.side * self.subject.value(behind * alpha[:, at]) > 0)
+                changes[at] = ~(self.side * self.limit_state.value(behind * alpha[:, at]) > 0)
         return changes
 
     def from_unexplained(self, crossings: Array) -> Array | None:
@@ -174,13 +182,15 @@ class _Hunt:
 
     def from_everywhere(self, crossings: Array) -> Array | None:
         """Descend from many starts, and return the nearest point seen beyond the surface."""
-        n = self.subject.dimension
+        n = self.limit_state.dimension
         affordable = max(
-            4, int(2e7 / n**2 if self.subject.exact else 3e8 / n**2 / self.subject.cost)
+            4, int(2e7 / n**2 if self.limit_state.exact else 3e8 / n**2 / self.limit_state.cost)
         )
         on_branches = self._branch_points()
         pushed = 1.005 * on_branches
-        crossings = np.hstack([crossings, pushed[:, self.side * self.subject.value(pushed) <= 0]])
+        crossings = np.hstack(
+            [crossings, pushed[:, self.side * self.limit_state.value(pushed) <= 0]]
+        )
         crossings = crossings[:, np.argsort(lengths(crossings), kind="stable")]
         seen = crossings[:, distinct(crossings, 0.3, min(_MOST_POINTS, max(32, 2 * n), affordable))]
         scattered = rays.random_directions(self.random, n, 8) * np.clip(self.best, 1, 4)
@@ -197,7 +207,7 @@ class _Hunt:
         crept = []
         for u in candidates[:5]:
             if (beyond := self._nearest_beyond([u])) is not None:
-                crept.append(rays.crept_inwards(self.subject, self.side, beyond, self.random))
+                crept.append(rays.crept_inwards(self.limit_state, self.side, beyond, self.random))
                 if np.linalg.norm(crept[-1]) < self.best - self.slack:
                     self.descend(crept[-1][:, None])
                 if np.linalg.norm(crept[-1]) < self.best - self.slack and not self.noise:
@@ -206,7 +216,7 @@ class _Hunt:
 
     def _branch_points(self) -> Array:
         """The design point of each branch of a min, max, abs or where alone, and of each test."""
-        source, points = self.subject.source, [np.empty((self.subject.dimension, 0))]
+        source, points = self.limit_state.source, [np.empty((self.limit_state.dimension, 0))]
         if isinstance(source, ExpressionLimitState):
             g = source.expression
             for branch in branches(g, _MOST_POINTS) + switches(g, _MOST_POINTS):
@@ -216,7 +226,7 @@ class _Hunt:
                 used = used if source.cholesky is None else dict(source.marginals)
                 alone = replace(source, expression=branch, marginals=used)
                 found = form.solve(alone, search=form.Search(1e-2, 15, False, halvings=6))
-                self.subject.tally.add(int(found.evaluations[0]))
+                self.limit_state.counter.add(int(found.evaluations[0]))
                 if abs(found.beta[0]) < 40:
                     points.append(np.zeros((source.dimension, 1)))
                     points[-1][[name in used for name in source.marginals]] = found.u
@@ -224,7 +234,7 @@ class _Hunt:
         return stacked[:, np.argsort(lengths(stacked), kind="stable")]
 
     def _settle(self, start: Array) -> bool:
-        settled = corner.settle(self.subject, self.side, start, self.random)
+        settled = corner.settle(self.limit_state, self.side, start, self.random)
         if settled is None:
             return False
         u, is_corner = settled
@@ -239,6 +249,6 @@ class _Hunt:
         """The nearest of these points that lies beyond the surface, or does if pushed a little."""
         for stretch in (1.0, 1.01, 1.1) if points else ():
             u = stretch * np.column_stack(points)
-            if (u := u[:, self.side * self.subject.value(u) <= 0]).size:
+            if (u := u[:, self.side * self.limit_state.value(u) <= 0]).size:
                 return np.asarray(u[:, np.argmin(lengths(u))])
         return None

@@ -14,9 +14,9 @@ from calibrate.model.joint import Joint
 from calibrate.model.marginal import Marginal
 from calibrate.model.problem import Problem
 from calibrate.model.variables import RandomVariable
+from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
 from calibrate.reliability.form import corner
 from calibrate.reliability.form.search import DesignPoint
-from calibrate.reliability.subject import Subject, Tally
 
 _STEP = 1e-4
 
@@ -86,19 +86,23 @@ def _with_marginal(joint: Joint, name: str, marginal: Marginal) -> Joint:
     return replace(joint, marginals=marginals, cholesky=cholesky)
 
 
-def to_constants(problem: Problem, point: DesignPoint, tally: Tally) -> dict[str, float]:
+def to_constants(
+    problem: Problem, point: DesignPoint, counter: EvaluationCounter
+) -> dict[str, float]:
     """∂β/∂c for each constant that matters; NaN where it cannot move both ways."""
     used = problem.names.union(*(variable.names for variable in problem.variables.values()))
     names = [name for name in problem.constants if name in used]
-    return {name: to_constant(problem, point, name, tally) for name in names}
+    return {name: to_constant(problem, point, name, counter) for name in names}
 
 
-def to_constant(problem: Problem, point: DesignPoint, name: str, tally: Tally) -> float:
+def to_constant(
+    problem: Problem, point: DesignPoint, name: str, counter: EvaluationCounter
+) -> float:
     value = problem.constants[name]
     step = {"smooth": 1e-6, "corner": 1e-3, "noisy": 2e-2}[point.kind] * (abs(value) or 1.0)
     try:
         above, below = (
-            _beta_after(problem.with_constant(name, value + change), point, tally)
+            _beta_after(problem.with_constant(name, value + change), point, counter)
             for change in (step, -step)
         )
     except InputError:
@@ -106,10 +110,10 @@ def to_constant(problem: Problem, point: DesignPoint, name: str, tally: Tally) -
     return (above - below) / (2 * step)
 
 
-def _beta_after(changed: Problem, point: DesignPoint, tally: Tally) -> float:
-    subject = Subject.of(changed, tally)
+def _beta_after(changed: Problem, point: DesignPoint, counter: EvaluationCounter) -> float:
+    limit_state = CountedLimitState.of(changed, counter)
     if point.kind != "corner":
-        return point.beta + float(subject.value(point.u[:, None])[0]) / point.steepness
+        return point.beta + float(limit_state.value(point.u[:, None])[0]) / point.steepness
     side = math.copysign(1.0, point.beta)
-    settled = corner.settle(subject, side, point.u, np.random.default_rng(DEFAULT_SEED))
+    settled = corner.settle(limit_state, side, point.u, np.random.default_rng(DEFAULT_SEED))
     return side * float(np.linalg.norm(settled[0])) if settled else math.nan

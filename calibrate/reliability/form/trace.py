@@ -6,10 +6,10 @@ import numpy as np
 
 from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import sensitivity
 from calibrate.reliability.form.first_order import at_means
 from calibrate.reliability.form.ihlrf import Status, iterate
-from calibrate.reliability.subject import Subject
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Step:
 
 
 @np.errstate(all="ignore")
-def trace(problem: Problem, subject: Subject) -> tuple[tuple[Step, ...], Status]:
+def trace(problem: Problem, limit_state: CountedLimitState) -> tuple[tuple[Step, ...], Status]:
     """The iteration from the means, and how it ended."""
     joint, steps = problem.joint, []
 
@@ -41,5 +41,5 @@ def trace(problem: Problem, subject: Subject) -> tuple[tuple[Step, ...], Status]
         alpha = problem.unmirrored(0.0 - gradient / steepness)
         steps.append(Step(g, beta, x, problem.unmirrored(u), slopes, *normal, alpha))
 
-    status = iterate(subject, at_means(joint)[:, None], 1e-4, 50, observe)[3]
+    status = iterate(limit_state, at_means(joint)[:, None], 1e-4, 50, observe)[3]
     return tuple(steps), Status(status[0])

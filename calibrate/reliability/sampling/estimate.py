@@ -18,11 +18,11 @@ from scipy import special
 
 from calibrate.model.arrays import DEFAULT_SEED, Array, keep_freed_memory
 from calibrate.progress import Progress, silent
-from calibrate.reliability.subject import Subject
+from calibrate.reliability.counted import CountedLimitState
 
 CHEAP_COV, EXPENSIVE_COV = 0.01, 0.03
 EXPENSIVE_EVALUATIONS = 100_000
-_WORK = 6e9  # Nanoseconds of one core, by the subject's rough cost.
+_WORK = 6e9  # Nanoseconds of one core, by the limit_state's rough cost.
 _Z = 1.959964
 
 
@@ -37,16 +37,16 @@ class Effort:
     share: float = 1.0
     """Of the usual work on a cheap g, where `evaluations` is None."""
 
-    def target(self, subject: Subject) -> float:
-        return self.cov or (CHEAP_COV if subject.cheap else EXPENSIVE_COV)
+    def target(self, limit_state: CountedLimitState) -> float:
+        return self.cov or (CHEAP_COV if limit_state.cheap else EXPENSIVE_COV)
 
-    def budget(self, subject: Subject, overhead: float = 0.0) -> int:
+    def budget(self, limit_state: CountedLimitState, overhead: float = 0.0) -> int:
         """Evaluations, given the nanoseconds that the sampler adds to each."""
         if self.evaluations is not None:
             return self.evaluations
-        if not subject.cheap:
+        if not limit_state.cheap:
             return EXPENSIVE_EVALUATIONS
-        return int(self.share * _WORK / (subject.cost + overhead))
+        return int(self.share * _WORK / (limit_state.cost + overhead))
 
     def random(self, *stream: int) -> np.random.Generator:
         sequence = np.random.SeedSequence(self.seed, spawn_key=stream)
@@ -134,15 +134,15 @@ class Plan:
     """The values after which it gives up if all are 0."""
 
 
-def block_size(subject: Subject) -> int:
+def block_size(limit_state: CountedLimitState) -> int:
     """Points enough to outweigh the calls to NumPy, and few enough for the cache."""
-    return int(np.clip(2**19 // subject.dimension, 1024, 2**15)) if subject.cheap else 250
+    return int(np.clip(2**19 // limit_state.dimension, 1024, 2**15)) if limit_state.cheap else 250
 
 
-def run(plan: Plan, subject: Subject, effort: Effort) -> Estimate:
-    target, budget = effort.target(subject), effort.budget(subject, plan.overhead)
+def run(plan: Plan, limit_state: CountedLimitState, effort: Effort) -> Estimate:
+    target, budget = effort.target(limit_state), effort.budget(limit_state, plan.overhead)
     sums, drawn, history = Sums(), 0, list[tuple[int, float, float]]()
-    wanted, growth = plan.least, 4.0 if subject.cheap else 1.5
+    wanted, growth = plan.least, 4.0 if limit_state.cheap else 1.5
     keep_freed_memory()
 
     def draw(job: tuple[int, int]) -> Sums:
@@ -160,7 +160,7 @@ def run(plan: Plan, subject: Subject, effort: Effort) -> Estimate:
                 break
             sizes = [min(plan.block_size, more - at) for at in range(0, more, plan.block_size)]
             jobs = list(enumerate(sizes, drawn))
-            threaded = subject.threaded and len(jobs) > 1
+            threaded = limit_state.threaded and len(jobs) > 1
             parts: Iterable[Sums] = pool.map(draw, jobs) if threaded else map(draw, jobs)
             for part in parts:
                 sums, drawn = sums.plus(part), drawn + 1

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from calibrate.model.arrays import Array, keep_freed_memory
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.sampling import subset
 from calibrate.reliability.sampling.estimate import Effort, Estimate, Plan, Sums, block_size, run
 from calibrate.reliability.sampling.mixture import (
@@ -18,27 +19,31 @@ from calibrate.reliability.sampling.mixture import (
     effective_size,
     refitted,
 )
-from calibrate.reliability.subject import Subject
 
 _PILOT_STREAM, _MAIN_STREAM, _EXPLORING_STREAM = 2, 3, 4
 _FAIR_EFFICIENCY = 0.03
 
 
-def importance_sampling(subject: Subject, centres: Array, effort: Effort) -> Estimate:
+def importance_sampling(limit_state: CountedLimitState, centres: Array, effort: Effort) -> Estimate:
     """Around the centres; adaptive where there are none, or where they prove a poor guide."""
     if centres.size:
-        before, mixture = subject.tally.evaluations, around(centres)
-        size = _pilot_size(subject, effort)
-        weights = _pilot(subject, mixture, size, effort.random(_PILOT_STREAM))[1]
+        before, mixture = limit_state.counter.evaluations, around(centres)
+        size = _pilot_size(limit_state, effort)
+        weights = _pilot(limit_state, mixture, size, effort.random(_PILOT_STREAM))[1]
         if effective_size(weights) > _FAIR_EFFICIENCY * size:
             count = centres.shape[1]
             detail = "around the design point" if count == 1 else f"around {count} design points"
-            return replace(sample(subject, mixture, _rest(effort, subject, before)), detail=detail)
-    return adaptive(subject, centres, effort)[0]
+            return replace(
+                sample(limit_state, mixture, _rest(effort, limit_state, before)), detail=detail
+            )
+    return adaptive(limit_state, centres, effort)[0]
 
 
 def adaptive(
-    subject: Subject, centres: Array, effort: Effort, alternatives: Sequence[Subject] = ()
+    limit_state: CountedLimitState,
+    centres: Array,
+    effort: Effort,
+    alternatives: Sequence[CountedLimitState] = (),
 ) -> tuple[Estimate, list[subset.Descent]]:
     """The estimate, and the runs of subset simulation that looked for failures without FORM.
 
@@ -46,10 +51,10 @@ def adaptive(
     the `alternatives` therefore gets a run of its own.
     """
     keep_freed_memory()
-    before, n = subject.tally.evaluations, subject.dimension
+    before, n = limit_state.counter.evaluations, limit_state.dimension
     random = effort.random(_EXPLORING_STREAM)
-    size = min(subset.level_size(subject) // 2, max(effort.budget(subject) // 200, 100))
-    runs = [subset.descend(subject, size, random) for _ in range(6 if subject.cheap else 1)]
+    size = min(subset.level_size(limit_state) // 2, max(effort.budget(limit_state) // 200, 100))
+    runs = [subset.descend(limit_state, size, random) for _ in range(6 if limit_state.cheap else 1)]
     failures = np.hstack([one.failures for one in runs])
     anchors = _at_centres(centres)
     bells = list(anchors)
@@ -62,14 +67,16 @@ def adaptive(
     bells += _behind(alternatives, min(size, 2000), random)
     pf = float(np.mean([one.pf for one in runs]))
     reach = min([-special.ndtri(np.clip(pf, 1e-300, 0.5)) if pf else 8.0, *_distances(centres)])
-    size = _pilot_size(subject, effort)
-    for _ in range(4 if subject.cheap else 2):
+    size = _pilot_size(limit_state, effort)
+    for _ in range(4 if limit_state.cheap else 2):
         effort.progress("Adapting the sampling density", 0.0)
-        u, weights = _pilot(subject, _guarded(bells, anchors, reach, subject), size, random)
+        u, weights = _pilot(limit_state, _guarded(bells, anchors, reach, limit_state), size, random)
         if weights.any():
             bells = _improved(bells, u, weights)
     estimate = sample(
-        subject, _guarded(bells, anchors, reach, subject), _rest(effort, subject, before)
+        limit_state,
+        _guarded(bells, anchors, reach, limit_state),
+        _rest(effort, limit_state, before),
     )
     return replace(estimate, detail="from a density adapted to the failures"), runs
 
@@ -81,19 +88,21 @@ def around(centres: Array, broad: float = 0.05) -> Mixture:
     return Mixture(bells + wide)
 
 
-def sample(subject: Subject, mixture: Mixture, effort: Effort) -> Estimate:
+def sample(limit_state: CountedLimitState, mixture: Mixture, effort: Effort) -> Estimate:
     def block(random: np.random.Generator, count: int) -> Sums:
         u = mixture.draw(random, count)
-        g = subject.value(u)
+        g = limit_state.value(u)
         weights = mixture.weights(u[:, ~(g > 0)])
         return Sums.of(weights, count, float(weights @ np.isnan(g[~(g > 0)])), count)
 
-    least, size = 100_000 if subject.cheap else 500, max(block_size(subject) // 4, 250)
+    least, size = 100_000 if limit_state.cheap else 500, max(block_size(limit_state) // 4, 250)
     plan = Plan("importance", block, size, least, 1, mixture.cost, _MAIN_STREAM, patience=4 * least)
-    return run(plan, subject, effort)
+    return run(plan, limit_state, effort)
 
 
-def _behind(ways: Sequence[Subject], size: int, random: np.random.Generator) -> list[Bell]:
+def _behind(
+    ways: Sequence[CountedLimitState], size: int, random: np.random.Generator
+) -> list[Bell]:
     """A bell on the failures of each way to fail that is likely enough to matter."""
     runs = [subset.descend(way, size, random) for way in ways]
     total = sum(one.pf for one in runs)
@@ -125,17 +134,17 @@ def _broad(share: float, reach: float, dimension: int) -> Bell:
 
 
 def _guarded(
-    bells: Sequence[Bell], anchors: Sequence[Bell], reach: float, subject: Subject
+    bells: Sequence[Bell], anchors: Sequence[Bell], reach: float, limit_state: CountedLimitState
 ) -> Mixture:
     """The fitted bells, and wider ones that keep the weights bounded where the fit is wrong."""
     total = sum(bell.share for bell in bells)
-    anchored = 0.1 if subject.cheap else 0.5  # A fit to a few hundred points earns less trust.
+    anchored = 0.1 if limit_state.cheap else 0.5  # A fit to a few hundred points earns less trust.
     return Mixture(
         [
             *(replace(bell, share=0.55 * bell.share / total) for bell in bells),
             *(replace(bell.widened(), share=0.25 * bell.share / total) for bell in bells),
             *(replace(bell, share=anchored * bell.share) for bell in anchors),
-            _broad(0.1, reach, subject.dimension),
+            _broad(0.1, reach, limit_state.dimension),
         ]
     )
 
@@ -152,23 +161,23 @@ def _improved(bells: list[Bell], u: Array, weights: Array) -> list[Bell]:
     return refitted(refitted(bells, u, capped), u, capped) + new
 
 
-def _pilot_size(subject: Subject, effort: Effort) -> int:
-    usual = int(np.clip(4e6 // subject.dimension, 10_000, 40_000)) if subject.cheap else 500
-    return min(usual, max(effort.budget(subject) // 20, 20))
+def _pilot_size(limit_state: CountedLimitState, effort: Effort) -> int:
+    usual = int(np.clip(4e6 // limit_state.dimension, 10_000, 40_000)) if limit_state.cheap else 500
+    return min(usual, max(effort.budget(limit_state) // 20, 20))
 
 
 def _pilot(
-    subject: Subject, mixture: Mixture, size: int, random: np.random.Generator
+    limit_state: CountedLimitState, mixture: Mixture, size: int, random: np.random.Generator
 ) -> tuple[Array, Array]:
     """The failures in a trial sample, and their weights."""
     u = mixture.draw(random, size)
-    u = u[:, ~(subject.value(u) > 0)]
+    u = u[:, ~(limit_state.value(u) > 0)]
     return u, mixture.weights(u)
 
 
-def _rest(effort: Effort, subject: Subject, before: int) -> Effort:
+def _rest(effort: Effort, limit_state: CountedLimitState, before: int) -> Effort:
     if effort.evaluations is None:
         return effort
     return replace(
-        effort, evaluations=max(effort.evaluations + before - subject.tally.evaluations, 2)
+        effort, evaluations=max(effort.evaluations + before - limit_state.counter.evaluations, 2)
     )

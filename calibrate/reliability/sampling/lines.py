@@ -12,24 +12,28 @@ from scipy import special
 from calibrate.errors import InputError, suggestion
 from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.first_order import search
 from calibrate.reliability.sampling.estimate import Effort, Estimate, Plan, Sums, block_size, run
-from calibrate.reliability.subject import Subject
 
 _LEAST_A_LINE = 25  # Evaluations, of a conditional expectation on a cheap g.
 
 
-def line_sampling(subject: Subject, alphas: Array, betas: Array, effort: Effort) -> Estimate:
+def line_sampling(
+    limit_state: CountedLimitState, alphas: Array, betas: Array, effort: Effort
+) -> Estimate:
     """Lines towards each design point; each covers the space that lies nearest its direction."""
     shares = special.softmax(special.log_ndtr(-betas))
     shares = 0.9 * shares + 0.1 / len(shares)
-    estimate = _sample("line", subject, alphas, shares, abs(max(float(betas.min()), -5)), effort)
+    estimate = _sample(
+        "line", limit_state, alphas, shares, abs(max(float(betas.min()), -5)), effort
+    )
     towards = "the design point" if len(betas) == 1 else f"{len(betas)} design points"
     return replace(estimate, detail=f"towards {towards}")
 
 
 def conditional_expectation(
-    problem: Problem, subject: Subject, effort: Effort, variable: str | None = None
+    problem: Problem, limit_state: CountedLimitState, effort: Effort, variable: str | None = None
 ) -> Estimate:
     """Its COV cannot see a region that no line has met, so design points set the least sample."""
     joint = problem.joint
@@ -40,8 +44,10 @@ def conditional_expectation(
     if joint.cholesky is not None:  # Along this direction, every other variable stays as it is.
         direction = np.linalg.solve(joint.cholesky[0], direction)
     direction = direction[:, None] / np.linalg.norm(direction)
-    needed = _lines_to_meet(search(problem, subject).centres, direction) if subject.cheap else 0
-    estimate = _sample("conditional", subject, direction, np.ones(1), 4.0, effort, needed)
+    needed = (
+        _lines_to_meet(search(problem, limit_state).centres, direction) if limit_state.cheap else 0
+    )
+    estimate = _sample("conditional", limit_state, direction, np.ones(1), 4.0, effort, needed)
     doubt = ""
     if estimate.evaluations < _LEAST_A_LINE * needed:
         doubt = (
@@ -71,44 +77,49 @@ def _most_scattered(problem: Problem) -> str:
 
 def _sample(
     method: str,
-    subject: Subject,
+    limit_state: CountedLimitState,
     directions: Array,
     shares: Array,
     reach: float,
     effort: Effort,
     least: int = 0,
 ) -> Estimate:
-    spacing, extent = (0.75, reach + 5) if subject.cheap else (2.0, reach + 3)
+    spacing, extent = (0.75, reach + 5) if limit_state.cheap else (2.0, reach + 3)
     nodes = np.arange(-extent - spacing, extent + spacing, spacing)
     overlap = directions.T @ directions
 
     def block(random: np.random.Generator, count: int) -> Sums:
         which = random.choice(len(shares), count, p=shares)
-        along, base = directions[:, which], random.standard_normal((subject.dimension, count))
+        along, base = directions[:, which], random.standard_normal((limit_state.dimension, count))
         base -= along * np.sum(along * base, axis=0)
         start = np.full(count, -np.inf)
         if len(shares) > 1:
             gap = 1 - overlap[:, which]
             start = np.where(gap > 1e-12, directions.T @ base / gap, -np.inf).max(axis=0)
-        lines = _Lines(subject, base, along, start)
+        lines = _Lines(limit_state, base, along, start)
         pf, undefined = lines.integrate(nodes, max(1.0, reach), random)
         weights = 1 / shares[which]
         return Sums.of(pf * weights, count, float(undefined @ weights), lines.evaluations)
 
-    size, least = max(block_size(subject) // 32, 100), max(least, 4000 if subject.cheap else 100)
-    return run(Plan(method, block, size, least, len(nodes) + 8, overhead=20), subject, effort)
+    size, least = (
+        max(block_size(limit_state) // 32, 100),
+        max(least, 4000 if limit_state.cheap else 100),
+    )
+    return run(Plan(method, block, size, least, len(nodes) + 8, overhead=20), limit_state, effort)
 
 
 class _Lines:
     """The points base + t · along, for t above `start`."""
 
-    def __init__(self, subject: Subject, base: Array, along: Array, start: Array) -> None:
-        self.subject, self.base, self.along, self.start = subject, base, along, start
+    def __init__(
+        self, limit_state: CountedLimitState, base: Array, along: Array, start: Array
+    ) -> None:
+        self.limit_state, self.base, self.along, self.start = limit_state, base, along, start
         self.evaluations = 0
 
     def g(self, t: Array, lines: Array | slice = slice(None)) -> Array:
         self.evaluations += t.size
-        return self.subject.value(self.base[:, lines] + t * self.along[:, lines])
+        return self.limit_state.value(self.base[:, lines] + t * self.along[:, lines])
 
     def integrate(
         self, nodes: Array, probe_sd: float, random: np.random.Generator
@@ -139,7 +150,7 @@ class _Lines:
     def _roots(self, lines: Array, a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
         """The Illinois method, which bisects on every third step and where g is not finite."""
         roots, active = (a + b) / 2, np.arange(len(a))
-        tolerance = 1e-7 if self.subject.cheap else 1e-3
+        tolerance = 1e-7 if self.limit_state.cheap else 1e-3
         for step in range(80):
             if not active.size:
                 break

@@ -8,19 +8,19 @@ import numpy as np
 
 from calibrate.errors import InputError, NoAnswerError
 from calibrate.model.arrays import Array
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.rays import lengths, random_directions
 from calibrate.reliability.form.search import find_design_points
 from calibrate.reliability.sampling.estimate import Effort
 from calibrate.reliability.sampling.subset import descend
-from calibrate.reliability.subject import Subject
 from calibrate.reliability.surfaces.surface import Surface, stand_in
 
 _ROUNDS, _TESTED = 4, 20
 
 
-def fit_network(subject: Subject, effort: Effort) -> Surface:
-    n, random = subject.dimension, effort.random(6)
-    allowed = (effort.evaluations or 60 * n + 140) - subject.tally.evaluations - _TESTED
+def fit_network(limit_state: CountedLimitState, effort: Effort) -> Surface:
+    n, random = limit_state.dimension, effort.random(6)
+    allowed = (effort.evaluations or 60 * n + 140) - limit_state.counter.evaluations - _TESTED
     if allowed < 10 * n + 20:
         raise NoAnswerError(f"a neural surface takes {10 * n + 41} evaluations here. Allow more.")
     each = allowed // (2 * _ROUNDS)
@@ -29,7 +29,7 @@ def fit_network(subject: Subject, effort: Effort) -> Surface:
         return np.asarray(random_directions(random, n, count) * reach * random.random(count) ** 0.6)
 
     u = scattered(allowed - _ROUNDS * each, 5 + np.sqrt(n))
-    g = subject.value(u)
+    g = limit_state.value(u)
     for finished in range(_ROUNDS + 1):
         effort.progress("Training the network", finished / (_ROUNDS + 1))
         surface = stand_in(_trained(u, g, random), n, 400.0 + 40 * n)
@@ -39,17 +39,17 @@ def fit_network(subject: Subject, effort: Effort) -> Surface:
             if failures.size:  # Drawn a little inwards, so that they lie on both sides.
                 new = failures[:, random.choice(failures.shape[1], each)]
                 new = 0.95 * new + 0.3 * random.standard_normal(new.shape)
-            u, g = np.hstack([u, new]), np.concatenate([g, subject.value(new)])
+            u, g = np.hstack([u, new]), np.concatenate([g, limit_state.value(new)])
     if not failures.size:
         raise NoAnswerError("the network expects no failure anywhere. Use the method auto.")
-    error = _error_at(subject, surface, failures[:, random.choice(failures.shape[1], _TESTED)])
+    error = _error_at(limit_state, surface, failures[:, random.choice(failures.shape[1], _TESTED)])
     return Surface("neural", find_design_points(surface), len(g), True, _TESTED, error, False)
 
 
 @np.errstate(all="ignore")
-def _error_at(subject: Subject, surface: Subject, u: Array) -> float:
+def _error_at(limit_state: CountedLimitState, surface: CountedLimitState, u: Array) -> float:
     fitted, gradient = surface.value_and_gradient(u)
-    return float(np.sqrt(np.mean(((subject.value(u) - fitted) / lengths(gradient)) ** 2)))
+    return float(np.sqrt(np.mean(((limit_state.value(u) - fitted) / lengths(gradient)) ** 2)))
 
 
 def _trained(u: Array, g: Array, random: np.random.Generator) -> Callable[[Array], Array]:

@@ -8,11 +8,11 @@ from scipy import special
 
 from calibrate.errors import NoAnswerError
 from calibrate.model.arrays import Array, bisect
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import batch as form
 from calibrate.reliability.form.ihlrf import Status
 from calibrate.reliability.form.search import DesignPoint, Findings, find_design_points
 from calibrate.reliability.sampling.estimate import Effort
-from calibrate.reliability.subject import Subject
 from calibrate.reliability.surfaces.surface import Surface, stand_in
 
 _STEP, _MOST_FITS, _TESTED, _SETTLED = 0.5, 15, 10, 0.15
@@ -49,7 +49,7 @@ class _Quadratic:
         )
 
     @property
-    def subject(self) -> Subject:
+    def limit_state(self) -> CountedLimitState:
         n = len(self.centre)
         return stand_in(self, n, 12.0 * n + n * n / 5)
 
@@ -74,7 +74,9 @@ class _Quadratic:
         )
 
     def design_point(self) -> DesignPoint | None:
-        found = form.solve(self.subject, 1, self.centre[:, None], form.Search(look_around=False))
+        found = form.solve(
+            self.limit_state, 1, self.centre[:, None], form.Search(look_around=False)
+        )
         u, alpha, steepness = found.u[:, 0], found.alpha[:, 0], float(found.steepness[0])
         # Far from its centre the surface may have any sign, so the side comes from the slope.
         if found.converged[0] or (found.status[0] == Status.FAR_SIDE and np.any(self.centre)):
@@ -82,8 +84,8 @@ class _Quadratic:
         return None
 
 
-def fit_quadratic(subject: Subject, effort: Effort) -> Surface:
-    n, before = subject.dimension, subject.tally.evaluations
+def fit_quadratic(limit_state: CountedLimitState, effort: Effort) -> Surface:
+    n, before = limit_state.dimension, limit_state.counter.evaluations
     probing = _probes(np.ones(n)).shape[1] + _MOST_OTHER_POINTS
     reserve = (n * (n - 1) // 2 if n <= _MOST_CROSSED else 0) + _TESTED + probing
     most = _MOST_FITS
@@ -95,27 +97,28 @@ def fit_quadratic(subject: Subject, effort: Effort) -> Surface:
     centre, settled = np.zeros(n), False
     for fit in range(most):
         effort.progress("Fitting the surface", fit / most)
-        surface = _along_axes(subject, centre)
+        surface = _along_axes(limit_state, centre)
         move = _next_centre(surface) - centre
         if settled := bool(np.linalg.norm(move) < _SETTLED):
             break
         centre = centre + move * min(1 if fit < 4 else 0.6, _LONGEST_MOVE / np.linalg.norm(move))
-    surface = _with_cross_terms(subject, surface) if n <= _MOST_CROSSED else surface
+    surface = _with_cross_terms(limit_state, surface) if n <= _MOST_CROSSED else surface
     limit = (
-        effort.evaluations or subject.tally.evaluations + _MOST_CORRECTIONS * _batch(n) + reserve
+        effort.evaluations
+        or limit_state.counter.evaluations + _MOST_CORRECTIONS * _batch(n) + reserve
     )
-    surface, point, error = _corrected(subject, surface, limit - probing, effort.random(5))
-    fitted = subject.tally.evaluations - before - _TESTED
+    surface, point, error = _corrected(limit_state, surface, limit - probing, effort.random(5))
+    fitted = limit_state.counter.evaluations - before - _TESTED
     side = 1.0 if point.beta > 0 else -1.0
     elsewhere = np.hstack([_probes(point.u), _other_points(surface, point)])
     return Surface(
         "quadratic",
-        Findings(surface.around(point).subject, (point,), median_fails=point.beta <= 0),
+        Findings(surface.around(point).limit_state, (point,), median_fails=point.beta <= 0),
         fitted,
         settled,
         _TESTED,
         error,
-        abs(point.beta) > 1 and bool(np.any(side * subject.value(elsewhere) <= 0)),
+        abs(point.beta) > 1 and bool(np.any(side * limit_state.value(elsewhere) <= 0)),
     )
 
 
@@ -125,10 +128,10 @@ def _batch(dimension: int) -> int:
 
 
 def _corrected(
-    subject: Subject, surface: _Quadratic, limit: int, random: np.random.Generator
+    limit_state: CountedLimitState, surface: _Quadratic, limit: int, random: np.random.Generator
 ) -> tuple[_Quadratic, DesignPoint, float]:
     """The surface, bent towards g until it passes a test on new points; and its error on them."""
-    n, point = subject.dimension, surface.design_point()
+    n, point = limit_state.dimension, surface.design_point()
     if point is None:
         raise NoAnswerError(
             "the quadratic surface has no design point near the points that it was fitted to. "
@@ -139,12 +142,12 @@ def _corrected(
         stand = surface.around(point)
         new, odds = _on_surface(stand, point, _batch(n), random)
         tests, rest = new[:, :_TESTED], new[:, _TESTED:]
-        u, g = np.hstack([u, tests]), np.append(g, subject.value(tests))
+        u, g = np.hstack([u, tests]), np.append(g, limit_state.value(tests))
         error = _error(point, tests, g[-_TESTED:], stand(tests), odds[:_TESTED])
-        spent = done == _MOST_CORRECTIONS or subject.tally.evaluations + _batch(n) > limit
+        spent = done == _MOST_CORRECTIONS or limit_state.counter.evaluations + _batch(n) > limit
         if error < _CLOSE or spent or n > _MOST_CROSSED:
             break
-        u, g = np.hstack([u, rest]), np.append(g, subject.value(rest))
+        u, g = np.hstack([u, rest]), np.append(g, limit_state.value(rest))
         bent = surface.bent_towards(u, g, point.steepness)
         if (moved := bent.design_point()) is None:
             break
@@ -175,33 +178,33 @@ def _other_points(surface: _Quadratic, point: DesignPoint) -> Array:
     """A little beyond the surface's next design points, which may be g's too."""
     others = [
         other.u * (1 + 0.2 / abs(other.beta))
-        for other in find_design_points(surface.subject).points
+        for other in find_design_points(surface.limit_state).points
         if 1 < abs(other.beta) < abs(point.beta) + 0.8 and other.alpha @ point.alpha < 0.8
     ]
     return np.reshape(others[:_MOST_OTHER_POINTS], (-1, len(point.u))).T
 
 
-def _values(subject: Subject, u: Array) -> Array:
-    g = subject.value(u)
+def _values(limit_state: CountedLimitState, u: Array) -> Array:
+    g = limit_state.value(u)
     if not np.isfinite(g).all():
         raise NoAnswerError("g has no finite value at a point of the surface. Use the method auto.")
     return g
 
 
-def _along_axes(subject: Subject, centre: Array) -> _Quadratic:
+def _along_axes(limit_state: CountedLimitState, centre: Array) -> _Quadratic:
     n, axes = len(centre), _STEP * np.eye(len(centre))
-    g = _values(subject, centre[:, None] + np.hstack([np.zeros((n, 1)), axes, -axes]))
+    g = _values(limit_state, centre[:, None] + np.hstack([np.zeros((n, 1)), axes, -axes]))
     above, below = g[1 : n + 1], g[n + 1 :]
     bends = np.diag(above + below - 2 * g[0]) / _STEP**2
     return _Quadratic(centre, g[0], (above - below) / (2 * _STEP), bends)
 
 
-def _with_cross_terms(subject: Subject, surface: _Quadratic) -> _Quadratic:
+def _with_cross_terms(limit_state: CountedLimitState, surface: _Quadratic) -> _Quadratic:
     n, bends = len(surface.centre), surface.bends.copy()
     i, j = np.triu_indices(n, 1)
     if len(i):
         u = surface.centre[:, None] + _STEP * (np.eye(n)[:, i] + np.eye(n)[:, j])
-        bends[i, j] = bends[j, i] = (_values(subject, u) - surface(u)) / _STEP**2
+        bends[i, j] = bends[j, i] = (_values(limit_state, u) - surface(u)) / _STEP**2
     return _Quadratic(surface.centre, surface.constant, surface.slopes, bends)
 
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 from calibrate.model.arrays import Array
 from calibrate.model.differences import DifferencedLimitState
+from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.search import Findings
-from calibrate.reliability.subject import Subject
 
 
 @dataclass(frozen=True)
 class Surface:
     kind: str
     findings: Findings
-    """Its design points; the subject in them is the surface."""
+    """Its design points; the limit_state in them is the surface."""
     fitted_points: int
     settled: bool
     tested_points: int
@@ -23,5 +23,5 @@ class Surface:
     """Whether g was seen to fail in a region that the surface does not cover."""
 
 
-def stand_in(function: Callable[[Array], Array], dimension: int, cost: float) -> Subject:
-    return Subject(DifferencedLimitState(function, dimension), cost=cost)
+def stand_in(function: Callable[[Array], Array], dimension: int, cost: float) -> CountedLimitState:
+    return CountedLimitState(DifferencedLimitState(function, dimension), cost=cost)

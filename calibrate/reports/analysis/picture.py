@@ -100,7 +100,7 @@ def _plane(axes: Axes, outcome: Outcome) -> None:
     low, high = np.nanmin(rim := joint.to_rows(reach * circle), axis=1), np.nanmax(rim, axis=1)
     x = joint.to_rows(u)
     if outcome.surface:
-        g = outcome.surface.findings.subject.source.value(u)
+        g = outcome.surface.findings.limit_state.source.value(u)
     else:
         if not joint.independent:  # A square in u would leave corners of the picture blank.
             x = low[:, None] + (high - low)[:, None] * (u + reach) / (2 * reach)

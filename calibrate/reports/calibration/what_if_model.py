@@ -31,8 +31,8 @@ def accuracy(model: CodeModel) -> float:
 
 
 def what_if_curves(outcome: Outcome) -> Curves:
-    landscape, model = outcome.optimum.landscape, outcome.model
-    curves = landscape.curves if landscape else first_curves(model, silent)
+    problem, model = outcome.optimum.problem, outcome.model
+    curves = problem.curves if problem else first_curves(model, silent)
     return checked(model, curves, 0.4 * accuracy(model))
 
 

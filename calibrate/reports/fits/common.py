@@ -14,7 +14,7 @@ Block = Text | Table | Chart
 
 
 @dataclass(frozen=True)
-class Subject:
+class DataSource:
     """What was fitted, and what to call it."""
 
     source: str
@@ -41,7 +41,7 @@ def titled(title: str, *parts: str) -> str:
 
 def fit_report(
     title: str,
-    subject: Subject,
+    data_source: DataSource,
     shown: Sequence[Block],
     workbook_only: Mapping[str, Sequence[Block]],
     warnings: Iterable[tuple[str, Sequence[str]]],
@@ -50,7 +50,7 @@ def fit_report(
     sheets = [Sheet("Fit", _without_repeated_notes(shown))]
     sheets += [Sheet(n, blocks, in_terminal=False) for n, blocks in workbook_only.items() if blocks]
     own = [f"{group}: {text}" if group else text for group, texts in warnings for text in texts]
-    return Report(f"{title}: {subject.source}", sheets, [*subject.warnings, *own])
+    return Report(f"{title}: {data_source.source}", sheets, [*data_source.warnings, *own])
 
 
 def _without_repeated_notes(blocks: Iterable[Block]) -> list[Block]:

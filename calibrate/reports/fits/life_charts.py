@@ -6,12 +6,12 @@ from calibrate.fitting.life_analysis import LifeAnalysis
 from calibrate.fitting.survival import KaplanMeier, Steps, observed_hazard
 from calibrate.model.arrays import Array
 from calibrate.reports.document import Chart, Series
-from calibrate.reports.fits.common import Subject, titled
+from calibrate.reports.fits.common import DataSource, titled
 
 _MOST_STEPS = 200
 
 
-def life_charts(subject: Subject, analysis: LifeAnalysis) -> list[Chart]:
+def life_charts(data_source: DataSource, analysis: LifeAnalysis) -> list[Chart]:
     if analysis.steps is None:
         return []
     group, oldest = analysis.lives.group, analysis.lives.oldest
@@ -47,7 +47,7 @@ def life_charts(subject: Subject, analysis: LifeAnalysis) -> list[Chart]:
                 survival.insert(
                     len(paper) - 1, Series(fit.dist, ages, np.exp(fit.log_survival(ages)), "line")
                 )
-    age = f"age [{subject.unit}]" if subject.unit else "age"
+    age = f"age [{data_source.unit}]" if data_source.unit else "age"
     return [
         Chart(titled("Survival", group), age, "share not yet failed", survival),
         Chart(titled("Weibull plot", group), age, "cumulative hazard", paper, True, True),

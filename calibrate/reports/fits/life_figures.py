@@ -12,7 +12,7 @@ from calibrate.fitting.life_analysis import LifeAnalysis, Mode
 from calibrate.fitting.survival import KaplanMeier, Steps, observed_hazard, survival_at
 from calibrate.model.arrays import Array
 from calibrate.reports.fits import common
-from calibrate.reports.fits.common import Subject
+from calibrate.reports.fits.common import DataSource
 
 
 def life_variable(mode: Mode) -> dict[str, str | float]:
@@ -20,9 +20,9 @@ def life_variable(mode: Mode) -> dict[str, str | float]:
     return {"dist": fit.dist} | {key: float(f"{e.value:.6g}") for key, e in fit.parameters.items()}
 
 
-def life_line(subject: Subject, analysis: LifeAnalysis, mode: Mode) -> str:
+def life_line(data_source: DataSource, analysis: LifeAnalysis, mode: Mode) -> str:
     """Each of several modes gets a name of its own, so that their lines can stand together."""
-    name, names = subject.name, analysis.lives.modes
+    name, names = data_source.name, analysis.lives.modes
     if len(names) > 1:
         words = [re.sub(r"\W+", "_", text, flags=re.ASCII).strip("_") for text in names]
         at = names.index(mode.name)
@@ -81,7 +81,7 @@ def _survival_json(analysis: LifeAnalysis, mode: Mode | None) -> dict[str, Any]:
     return {key: _records(step_columns(steps)), "ages": _records(by_age(analysis, mode))}
 
 
-def life_json(subject: Subject, analysis: LifeAnalysis) -> dict[str, Any]:
+def life_json(data_source: DataSource, analysis: LifeAnalysis) -> dict[str, Any]:
     lives, combined, repairs, bound = analysis.lives, None, analysis.repairs, analysis.bound
     if len(analysis.modes) > 1:
         mean, shares = analysis.combination.mean_and_shares()
@@ -101,7 +101,7 @@ def life_json(subject: Subject, analysis: LifeAnalysis) -> dict[str, Any]:
             ],
             "chosen": mode.chosen.dist,
             "variable": life_variable(mode),
-            "line": life_line(subject, analysis, mode),
+            "line": life_line(data_source, analysis, mode),
             **_survival_json(analysis, mode),
         }
         for mode in analysis.modes

@@ -12,7 +12,7 @@ from calibrate.fitting.life_analysis import LifeAnalysis, Mode
 from calibrate.fitting.survival import KaplanMeier, Steps
 from calibrate.reports.document import Report, Table, Text
 from calibrate.reports.fits import common
-from calibrate.reports.fits.common import Block, Subject, confidence_level, titled
+from calibrate.reports.fits.common import Block, DataSource, confidence_level, titled
 from calibrate.reports.fits.life_charts import life_charts
 from calibrate.reports.fits.life_figures import bounds_by_age, by_age, life_line, step_columns
 
@@ -20,9 +20,12 @@ _MOST_STEPS_IN_WORKBOOK = 10_000
 _ALL = "all modes"
 
 
-def life_report(subject: Subject, analyses: Sequence[LifeAnalysis]) -> Report:
-    unit = subject.unit or "the unit of the data"
-    blocks: list[Block] = [Text(f"Ages are in {unit}.{subject.unread_note}"), _summary(analyses)]
+def life_report(data_source: DataSource, analyses: Sequence[LifeAnalysis]) -> Report:
+    unit = data_source.unit or "the unit of the data"
+    blocks: list[Block] = [
+        Text(f"Ages are in {unit}.{data_source.unread_note}"),
+        _summary(analyses),
+    ]
     lines: list[Block] = []
     details: list[Block] = []
     steps: list[Block] = []
@@ -32,16 +35,16 @@ def life_report(subject: Subject, analyses: Sequence[LifeAnalysis]) -> Report:
         for mode in analysis.modes:
             named = titled(f"The {mode.chosen.dist} life", group, mode.name)
             lines += common.line_to_paste(
-                f"{named}. {common.where_to_paste(group)}", life_line(subject, analysis, mode)
+                f"{named}. {common.where_to_paste(group)}", life_line(data_source, analysis, mode)
             )
             details.append(_intervals(analysis, mode, every=True))
             steps.append(_steps(mode.steps, analysis, mode.name))
         if len(analysis.modes) > 1 and analysis.steps:
             steps.append(_steps(analysis.steps, analysis, _ALL))
-    charts = [chart for analysis in analyses for chart in life_charts(subject, analysis)]
+    charts = [chart for analysis in analyses for chart in life_charts(data_source, analysis)]
     others: dict[str, Sequence[Block]] = {"Plots": charts, "Survival": steps, "Intervals": details}
     warnings = ((a.lives.group, a.warnings) for a in analyses)
-    return common.fit_report("Life data", subject, [*blocks, *lines], others, warnings)
+    return common.fit_report("Life data", data_source, [*blocks, *lines], others, warnings)
 
 
 def _summary(analyses: Sequence[LifeAnalysis]) -> Table:

@@ -7,13 +7,13 @@ from calibrate.fitting.complete import SampleFit
 from calibrate.fitting.samples import SampleAnalysis
 from calibrate.model.arrays import Array
 from calibrate.reports.document import Chart, Series
-from calibrate.reports.fits.common import Subject, titled
+from calibrate.reports.fits.common import DataSource, titled
 
 _MOST_POINTS = 400
 _CURVES = 4
 
 
-def probability_plot(subject: Subject, analysis: SampleAnalysis, chosen: SampleFit) -> Chart:
+def probability_plot(data_source: DataSource, analysis: SampleAnalysis, chosen: SampleFit) -> Chart:
     """The probability of a value beyond x, on a scale that opens out the tail that matters."""
     options = analysis.options
     values = np.sort(analysis.sample.values)[:: -options.side]
@@ -29,7 +29,7 @@ def probability_plot(subject: Subject, analysis: SampleAnalysis, chosen: SampleF
     ]
     return Chart(
         titled(f"The {options.tail} tail", analysis.sample.group),
-        subject.label,
+        data_source.label,
         f"probability of a {'lower' if options.side < 0 else 'higher'} value",
         [Series("tests", values[ranks], beyond, "points"), *curves],
         log_y=True,

@@ -12,41 +12,41 @@ from calibrate.fitting.complete import SampleFit
 from calibrate.fitting.samples import REJECTION_LEVEL, SampleAnalysis, percent
 from calibrate.reports.document import Report, Table, Text
 from calibrate.reports.fits import common
-from calibrate.reports.fits.common import Block, Subject, titled
+from calibrate.reports.fits.common import Block, DataSource, titled
 from calibrate.reports.fits.probability_plot import probability_plot
 
 _MOST_VALUES_IN_WORKBOOK = 10_000
 _BASES = {"unknown": "from the tests", "known": "known", "floor": "raised to 0.10"}
 
 
-def sample_report(subject: Subject, analyses: Sequence[SampleAnalysis]) -> Report:
+def sample_report(data_source: DataSource, analyses: Sequence[SampleAnalysis]) -> Report:
     side = analyses[0].options.tail
     other = "a load, add --tail upper" if side == "lower" else "a resistance, use --tail lower"
-    lead = f"Values: {subject.label}. The {side} tail is taken to matter; for {other}."
-    blocks: list[Block] = [Text(lead + subject.unread_note), _summary(analyses)]
+    lead = f"Values: {data_source.label}. The {side} tail is taken to matter; for {other}."
+    blocks: list[Block] = [Text(lead + data_source.unread_note), _summary(analyses)]
     blocks += _corrections(analyses)
     details: list[Block] = []
     plots: list[Block] = []
     lines: list[Block] = []
     for analysis in analyses:
-        if (chosen := analysis.chosen) and (line := _line(subject, analysis)):
+        if (chosen := analysis.chosen) and (line := _line(data_source, analysis)):
             blocks += [_ranking(analysis), _intervals(analysis, [chosen])]
             details.append(_intervals(analysis, analysis.fits))
-            plots.append(probability_plot(subject, analysis, chosen))
+            plots.append(probability_plot(data_source, analysis, chosen))
             lines += common.line_to_paste(_introduction(analysis, chosen), line)
         blocks.append(_annex(analysis))
     others: dict[str, Sequence[Block]] = {
         "Probability plots": plots,
         "Intervals": details,
-        "Values": [_values(subject, analyses)],
+        "Values": [_values(data_source, analyses)],
     }
     warnings = ((a.sample.group, a.warnings) for a in analyses)
-    return common.fit_report("Test results", subject, [*blocks, *lines], others, warnings)
+    return common.fit_report("Test results", data_source, [*blocks, *lines], others, warnings)
 
 
-def _line(subject: Subject, analysis: SampleAnalysis) -> str | None:
+def _line(data_source: DataSource, analysis: SampleAnalysis) -> str | None:
     variable = analysis.variable
-    return common.variable_line(subject.name, variable) if variable else None
+    return common.variable_line(data_source.name, variable) if variable else None
 
 
 def _introduction(analysis: SampleAnalysis, chosen: SampleFit) -> str:
@@ -93,11 +93,11 @@ def _corrections(analyses: Sequence[SampleAnalysis]) -> list[Table]:
     return [table]
 
 
-def _values(subject: Subject, analyses: Sequence[SampleAnalysis]) -> Table:
+def _values(data_source: DataSource, analyses: Sequence[SampleAnalysis]) -> Table:
     """What was fitted, so that the workbook can be checked against its source."""
     every = ((a.sample.group, v) for a in analyses for v in a.sample.values.tolist())
     groups, values = zip(*islice(every, _MOST_VALUES_IN_WORKBOOK), strict=True)
-    columns = {**({"group": groups} if groups[0] else {}), subject.label: values}
+    columns = {**({"group": groups} if groups[0] else {}), data_source.label: values}
     cut = sum(len(a.sample.values) for a in analyses) > len(values)
     return Table("Values", columns, notes=[f"Only the first {len(values):,} are listed."] * cut)
 
@@ -165,7 +165,7 @@ def _annex(analysis: SampleAnalysis) -> Table:
     )
 
 
-def sample_json(subject: Subject, analysis: SampleAnalysis) -> dict[str, Any]:
+def sample_json(data_source: DataSource, analysis: SampleAnalysis) -> dict[str, Any]:
     slope, scatter = analysis.correction or (None, None)
     return {
         "group": analysis.sample.group or None,
@@ -185,5 +185,5 @@ def sample_json(subject: Subject, analysis: SampleAnalysis) -> dict[str, Any]:
         "annex_d": [asdict(row) for row in analysis.annex],
         "chosen": analysis.chosen and analysis.chosen.dist,
         "variable": analysis.variable,
-        "line": _line(subject, analysis),
+        "line": _line(data_source, analysis),
     }

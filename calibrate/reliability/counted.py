@@ -20,7 +20,7 @@ _CALLABLE_COST = 300.0
 
 
 @dataclass
-class Tally:
+class EvaluationCounter:
     evaluations: int = 0
     """A point with exact derivatives counts once; differences count every call."""
     undefined_at: Array | None = None
@@ -45,11 +45,11 @@ class Tally:
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class CountedLimitState:
     """A LimitState for one case. Effort is set by `cheap` and `cost`, never by a clock."""
 
     source: LimitState
-    tally: Tally = field(default_factory=Tally)
+    counter: EvaluationCounter = field(default_factory=EvaluationCounter)
     cheap: bool = True
     """Whether millions of evaluations are affordable, as they are on arrays."""
     cost: float = 100.0
@@ -58,7 +58,7 @@ class Subject:
     """Whether it may be evaluated on several threads at once."""
 
     @classmethod
-    def of(cls, problem: Problem, tally: Tally | None = None) -> Subject:
+    def of(cls, problem: Problem, counter: EvaluationCounter | None = None) -> CountedLimitState:
         joint, functions = problem.joint, problem.functions
         cost = sum(_DRAW_COST + marginal.family.cost for marginal in joint.marginals.values())
         cost += 300.0 * len(joint.conditional)
@@ -70,7 +70,13 @@ class Subject:
                 0.7 if n.operation in _ARITHMETIC else 4 for n in walk([problem.expression])
             )
         cheap = all(function.vectorised for function in functions)
-        return cls(problem.limit_state(), tally or Tally(), cheap, cost, threaded=not functions)
+        return cls(
+            problem.limit_state(),
+            counter or EvaluationCounter(),
+            cheap,
+            cost,
+            threaded=not functions,
+        )
 
     @property
     def dimension(self) -> int:
@@ -81,21 +87,21 @@ class Subject:
         """Whether its derivatives are exact."""
         return not isinstance(self.source, DifferencedLimitState)
 
-    def with_steps(self, step: float, hessian_step: float) -> Subject:
+    def with_steps(self, step: float, hessian_step: float) -> CountedLimitState:
         """The same g, with derivatives from differences of this width."""
         source = DifferencedLimitState(self.source.value, self.dimension, step, hessian_step)
         return replace(self, source=source)
 
     def value(self, u: Array) -> Array:
         g = self.source.value(u)
-        self.tally.record(u, g)
+        self.counter.record(u, g)
         return g
 
     def value_and_gradient(self, u: Array) -> tuple[Array, Array]:
         if isinstance(self.source, DifferencedLimitState):
             return replace(self.source, function=self.value).value_and_gradient(u)
         g, gradient = self.source.value_and_gradient(u)
-        self.tally.record(u, g)
+        self.counter.record(u, g)
         return g, gradient
 
     def hessian(self, u: Array) -> Array:
@@ -103,5 +109,5 @@ class Subject:
             return replace(self.source, function=self.value).hessian(u)
         return self.source.hessian(u)
 
-    def take(self, index: Index) -> Subject:
+    def take(self, index: Index) -> CountedLimitState:
         return self
