@@ -9,12 +9,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from calibrate.api.member_options import FilePath, Options
 from calibrate.api.result import Result
-from calibrate.errors import InputError, NoAnswerError, suggestion
+from calibrate.errors import InputError, suggestion
 from calibrate.files.members.member_list import MemberList, member_list_of, read_member_list
-from calibrate.files.members.member_settings import flat_statistics, read_statistics, study_settings
 from calibrate.files.members.shape_table import w_shapes
-from calibrate.model import keys
 from calibrate.progress import Progress, silent
 from calibrate.reports.document import Report
 from calibrate.reports.json_output import jsonable
@@ -22,7 +21,6 @@ from calibrate.reports.members.checked import Checked, Entry
 from calibrate.reports.members.json_form import list_json, member_json
 from calibrate.reports.members.report import members_report, warnings_of
 from calibrate.steel.assessment import assess
-from calibrate.steel.basis import Basis, Settings, read_basis
 from calibrate.steel.outcome import MemberOutcome
 
 if TYPE_CHECKING:
@@ -32,9 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = ["MemberCheck", "MemberChecks", "check_member", "check_members"]
 
-FilePath = str | PathLike[str]
 StudyFactors = Literal["proposed", "current"]
-_NOT_FACTORS = ("target", "risk_category", "a992")
 
 
 class _Checks(Result):
@@ -54,8 +50,12 @@ class _Checks(Result):
     def _inputs(self) -> tuple[Path, ...]:
         return self._files
 
+    def _errors(self) -> list[str]:
+        return [entry.error for entry in self._checked.entries if entry.error]
+
     @property
     def warnings(self) -> list[str]:
+        """What deserves a second look, each with the members that it concerns."""
         return warnings_of(self._checked)
 
 
@@ -70,9 +70,43 @@ class _Field:
 
 
 class MemberCheck(_Checks):
-    """One member. Printed, it shows its whole calculation.
+    """The check of one member. Printed, it shows the whole calculation.
 
-    Its attributes are its JSON entries; where `error` is set, the results are None.
+    Each attribute is the member's JSON entry of the same name. Where `error` is set, the results
+    are None.
+
+    Attributes
+    ----------
+    member : str
+        Its label, or its place in the list, such as "#3".
+    shape : str or None
+        The US name of the shape that was checked; None if no W-shape will do.
+    error : str or None
+        Why the member was refused, with the place in its file.
+    meets_code : bool or None
+        Whether every ratio of demand to design strength is at most 1.
+    meets_target : bool or None
+        Whether every β reaches its target.
+    ratio : float or None
+        The highest ratio of demand to design strength.
+    beta : float or None
+        The lowest β among the checks that have a target.
+    governing : str or None
+        The check that gives `beta`, such as "flexure".
+    lightest_for_code : str or None
+        The lightest W-shape that meets the code.
+    lightest_for_target : str or None
+        The lightest W-shape that meets both the code and the target.
+    not_checked : list of str
+        The limit states that were left out.
+    checks : dict
+        For each check by name, its `demand`, `design_strength`, `ratio`, `beta`, `alpha` and more.
+
+    Examples
+    --------
+    >>> beam = cal.check_member("W16x31", Lb=0, M_D=34, M_L=101)
+    >>> beam.governing, round(beam.checks["flexure"]["design_strength"], 1)
+    ('flexure', 202.5)
     """
 
     member = _Field("member")
@@ -94,7 +128,16 @@ class MemberCheck(_Checks):
 
 
 class MemberChecks(_Checks):
-    """A checked list: its members in their order, by position or by label."""
+    """The checks of a list of members, in the list's order.
+
+    Iterate over it, or index it by position or label, to get each `MemberCheck`.
+
+    Examples
+    --------
+    >>> beams = cal.check_members([{"member": "B1", "shape": "W16x31", "Lb": 0, "M_D": 100}])
+    >>> len(beams), beams["B1"].meets_code, beams[0].shape
+    (1, True, 'W16X31')
+    """
 
     def __len__(self) -> int:
         return len(self._checked.entries)
@@ -112,7 +155,20 @@ class MemberChecks(_Checks):
         return MemberCheck(replace(self._checked, entries=[entries[member]]), self._files)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a member, in the list's order."""
+        """The results as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a member, in the list's order. The columns are the attributes of
+            `MemberCheck`, without `checks`.
+
+        Examples
+        --------
+        >>> beams = cal.check_members([{"shape": "W16x31", "Lb": 0, "M_D": 100}])
+        >>> beams.to_frame()["ratio"].round(3).tolist()
+        [0.691]
+        """
         import pandas as pd
 
         names = [name for name, one in vars(MemberCheck).items() if isinstance(one, _Field)]
@@ -131,11 +187,48 @@ def check_members(
     study: Study | FilePath | None = None,
     study_factors: StudyFactors | None = None,
 ) -> MemberChecks:
-    """Check a list: a .csv or .xlsx file, a DataFrame, or one dict a member.
+    """Check a list of W-sections against AISC 360 and a target β.
 
-    A bad row does not raise: it keeps its place, with its reason in `error`. `statistics` replaces
-    figures, as in {"L": {"cov": 0.3}}. A `study`'s factors take the place of the code's, and
-    `factors` the place of either.
+    Parameters
+    ----------
+    members : path, DataFrame or iterable of dict
+        A .csv or .xlsx file, a DataFrame, or one dict a member. The columns are those that
+        `calibrate check --help` lists. A heading may name a unit, as in "M_D [kN·m]".
+    sheet : str, optional
+        The workbook's sheet with the list. Default: "Member list", or the first with loads.
+    target : float, optional
+        The target β over 50 years. Rupture takes 0.5 more.
+    risk_category : str or int, optional
+        "I" to "IV", for the targets of that ASCE 7 category, in place of `target`. Default "II".
+    statistics : dict or path, optional
+        Statistics that replace the built-in ones, as in {"L": {"cov": 0.3}}, or a TOML file.
+    a992 : bool, optional
+        Whether flexural yielding takes the statistics of A992 steel. Default False.
+    factors : dict, optional
+        Factors that replace the code's or the study's, as in {"gamma_L": 1.8}.
+    study : Study or path, optional
+        A study whose combinations and factors replace the code's.
+    study_factors : {"proposed", "current"}, optional
+        Which of the study's sets of factors to use. Default "proposed".
+
+    Returns
+    -------
+    MemberChecks
+        One entry a member. A bad row does not raise: it keeps its place, with its `error`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, a column is unknown, or an option is wrong.
+    NoAnswerError
+        If `study` gives no proposal.
+
+    Examples
+    --------
+    >>> beam = {"Lb": 0, "M_D": 34, "M_L": 101}
+    >>> beams = cal.check_members([beam | {"shape": "W16x26"}, beam | {"shape": "W18x35"}])
+    >>> [member.meets_code for member in beams]
+    [False, True]
     """
     files = [] if statistics is None else [statistics]
     options = Options(target, risk_category, files, a992, factors or {}, study, study_factors)
@@ -166,94 +259,62 @@ def check_member(
     study_factors: StudyFactors | None = None,
     **columns: float | str | bool | None,
 ) -> MemberCheck:
-    """Check one member, given by the columns of a list: check_member("W16x31", Lb=0, M_D=34).
+    """Check one W-section against AISC 360 and a target β.
 
-    Without a shape, the lightest is chosen. The options are those of `check_members`.
+    Parameters
+    ----------
+    shape : str, optional
+        A W-shape, such as "W16x31" or "W410x46.1". Without one, the lightest is chosen.
+    target : float, optional
+        The target β over 50 years. Rupture takes 0.5 more.
+    risk_category : str or int, optional
+        "I" to "IV", for the targets of that ASCE 7 category, in place of `target`. Default "II".
+    statistics : dict or path, optional
+        Statistics that replace the built-in ones, as in {"L": {"cov": 0.3}}, or a TOML file.
+    a992 : bool, optional
+        Whether flexural yielding takes the statistics of A992 steel. Default False.
+    factors : dict, optional
+        Factors that replace the code's or the study's, as in {"gamma_L": 1.8}.
+    study : Study or path, optional
+        A study whose combinations and factors replace the code's.
+    study_factors : {"proposed", "current"}, optional
+        Which of the study's sets of factors to use. Default "proposed".
+    **columns : float, str or bool
+        The columns of a member list, such as `Lb`, `M_D` and `M_L`. Loads are unfactored. Units
+        are kip, ft and ksi, unless a string names another: Lb="6 m".
+
+    Returns
+    -------
+    MemberCheck
+        Both verdicts, each check's ratio and β, and the lightest shapes.
+
+    Raises
+    ------
+    InputError
+        If a column or an option is unknown, wrong or missing.
+    NoAnswerError
+        If `study` gives no proposal.
+
+    Examples
+    --------
+    >>> beam = cal.check_member("W16x31", Lb=0, M_D=34, M_L=101)
+    >>> beam.meets_code, round(beam.beta, 2), beam.lightest_for_target
+    (True, 2.41, 'W18X35')
     """
     files = [] if statistics is None else [statistics]
     options = Options(target, risk_category, files, a992, factors or {}, study, study_factors)
     return checked_member({"shape": shape, **columns}, options)
 
 
-@dataclass(frozen=True)
-class Options:
-    """What a caller puts in the place of a list's own settings; None leaves a setting alone."""
-
-    target: float | None
-    risk_category: str | int | None
-    statistics: Iterable[Mapping[str, Any] | FilePath]
-    a992: bool | None
-    factors: Mapping[str, float | str]
-    study: Study | FilePath | None
-    study_factors: str | None
-
-    @property
-    def inputs(self) -> tuple[Path, ...]:
-        named = (*self.statistics, self.study)
-        return tuple(Path(file) for file in named if isinstance(file, str | PathLike))
-
-    def basis(self, saved: Settings, progress: Progress) -> tuple[Basis, list[str]]:
-        """With the warnings of the study."""
-        settings = dict(saved)
-        warnings: list[str] = []
-        if self.study is not None:
-            kept = (k for k in saved if k in _NOT_FACTORS or ("." in k and "combination" not in k))
-            from_study, warnings = _study(self.study, self.study_factors, progress)
-            settings = {**{key: saved[key] for key in kept}, **from_study}
-        elif self.study_factors is not None:
-            raise InputError("there is no study whose factors to take. Name one, with --study.")
-        targets = {"target": self.target, "risk_category": self.risk_category}
-        if given := {key: value for key, value in targets.items() if value is not None}:
-            settings = {key: value for key, value in settings.items() if key not in targets} | given
-        if self.a992 is not None:
-            settings["a992"] = "yes" if self.a992 else "no"
-        for statistics in self.statistics:
-            settings |= _statistics(statistics)
-        for name in self.factors:
-            if name in _NOT_FACTORS or "." in name:
-                raise InputError(f"'{name}' is not a factor. Name one such as gamma_L.")
-        if self.factors and "factors_from" in settings:
-            settings["factors_from"] = f"{settings['factors_from']}. Changed since: " + ", ".join(
-                self.factors
-            )
-        return read_basis({**settings, **self.factors}), warnings
-
-
-def _statistics(given: Mapping[str, Any] | FilePath) -> Settings:
-    return flat_statistics(given) if isinstance(given, Mapping) else read_statistics(Path(given))
-
-
-def _study(
-    given: Study | FilePath, which: str | None, progress: Progress
-) -> tuple[Settings, list[str]]:
-    """Its settings, and what its file gave cause to warn of."""
-    from calibrate.api.calibration import Study, load_study, run_as_far_as_possible
-
-    which = keys.keyword(which or "proposed", ("proposed", "current"), "set of factors")
-    study = given if isinstance(given, Study) else load_study(given)
-    name = given.title if isinstance(given, Study) else Path(given).name
-    document = study._document
-
-    def settings_at(factors: Mapping[str, float]) -> Settings:
-        with document.origin.locating():
-            settings = study_settings(document.data, factors, f"the {which} set of '{name}'")
-            read_basis(settings)
-        return settings
-
-    settings = settings_at(study._study.today)  # A study that does not fit is refused at once.
-    if which == "proposed" and study._study.free_factors:
-        extras = dict.fromkeys(("verify", "design_values", "sensitivity", "compare_levels"), False)
-        result = run_as_far_as_possible(study, extras, None, progress)
-        if failures := result._outcome.failures:
-            raise NoAnswerError("\n".join([f"'{name}' gives no proposal.", *failures]))
-        settings = settings_at(result.proposal.factors)
-    return settings, list(document.warnings)
+def checked_of(result: _Checks) -> Checked:
+    """The inner result, for the command and the page."""
+    return result._checked
 
 
 def checked_member(
     columns: Mapping[str, Any], options: Options, prefix: str = "", progress: Progress = silent
 ) -> MemberCheck:
-    """One member, which raises if it is refused. `prefix` comes before a column in an error."""
+    """Check one member, and raise if it is refused. An error names `prefix` + its column."""
 
     def place(row: int, column: str) -> str:
         return "" if column in ("", "shape") else prefix + column
@@ -272,7 +333,7 @@ def checked_list(
     only: str | None = None,
     progress: Progress = silent,
 ) -> MemberChecks:
-    """`only` picks rows by their label."""
+    """Check the rows of a list, or those labelled `only`."""
     basis, warnings = options.basis(source.settings, progress)
     source = replace(source, warnings=[*source.warnings, *warnings])
     rows = dict(enumerate(source.rows))

@@ -70,7 +70,8 @@ def check(
     (_L), roof live (_Lr), snow (_S) and wind (_W). Units are kip, ft and ksi unless named, as in
     --Lb 6m. With a list, --member picks one row, and other columns given here fill empty cells.
     """
-    from calibrate.api.members import Options, checked_list, checked_member
+    from calibrate.api.member_options import Options
+    from calibrate.api.members import checked_list, checked_member, checked_of
     from calibrate.files.members.member_list import read_member_list
     from calibrate.files.saving import check_report
     from calibrate.reports.terminal import progress_bar
@@ -104,7 +105,7 @@ def check(
             inputs[0], {column_name(n): text for n, text in columns.items()}, sheet
         )
         result = checked_list(source, options, inputs=inputs, only=only, progress=progress)
-    entries = result._checked.entries
+    entries = checked_of(result).entries
     errors = [entry.error for entry in entries if entry.error]
     passes = all(entry.outcome.meets_code and entry.outcome.meets_target for entry in entries)
     deliver(result, as_json, output, 2 if errors else int(not passes), errors)

@@ -23,7 +23,7 @@ _SHARED_PHI = {
     "phi_yield": ("phi_flexure", "phi_tension"),
     "phi": ("phi_flexure", "phi_compression", "phi_tension"),
 }
-"""Names that studies use for several of ours. The more particular name wins."""
+"""A study's φ that covers several limit states. The name that covers fewest is taken first."""
 
 
 def settings_in(grid: Grid) -> dict[str, str | float]:
@@ -127,7 +127,7 @@ def study_settings(
 
 
 def _names_in(cases: object) -> Iterator[str]:
-    """Every name that a study's cases define, and which so has no one value."""
+    """The names that a study's cases define. Their values vary from case to case."""
     if isinstance(cases, Mapping):
         yield from cases
         cases = list(cases.values())

@@ -59,7 +59,7 @@ def _has_loads(grid: Grid) -> bool:
 
 
 def column_positions(table: DataTable) -> dict[str, int]:
-    """By our name, each column that holds a value."""
+    """The position of each column that holds a value, by its name in COLUMNS."""
     if not any(table.headings):
         message = "no header was found. Name the columns, as in: member, shape, Lb, M_D, M_L."
         raise InputError(message, place=table.grid.file)

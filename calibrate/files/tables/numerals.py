@@ -18,6 +18,10 @@ _WITH_MARK = {
 }
 
 
+class Ambiguous(Unreadable):
+    """A numeral such as 1,234, whose decimal mark the file does not settle."""
+
+
 def readings(text: str) -> dict[str, float]:
     """The number that a text spells, for each decimal mark under which it spells one."""
     match = _NUMERAL.fullmatch(text) if len(text) < 400 else None
@@ -67,7 +71,7 @@ def to_value(cell: Cell, marks: Collection[str], *, commas_likely: bool = False)
     if not marks and written == ("," if commas_likely else "."):
         return found[written]
     small, large = sorted(found.values(), key=abs)
-    return Unreadable(
+    return Ambiguous(
         cell,
         f"'{cell}' is ambiguous: it may mean {small:g} or {large:g}, and the rest of the file does "
         "not settle which. Write it without a thousands separator, or add a 0 to its decimals.",

@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection
 
 from calibrate.errors import InputError
-from calibrate.files.tables.grid import Unreadable
-from calibrate.files.tables.numerals import to_value
+from calibrate.files.tables.numerals import Ambiguous, to_value
 from calibrate.model import keys
 
 _NUMBER = r"[-+−–]?\s?[0-9.,](?:[0-9.,]|[\s'’](?=[0-9]{3}))*(?:[eE][-+−]?[0-9]+)?"
@@ -14,6 +13,10 @@ _FEET_AND_INCHES = re.compile(
     r"""(\d+)\s*(?:'|’|′|ft)[\s-]*(\d+(?:\.\d+)?)(?:[\s-]+(\d+)/([1-9]\d*))?\s*(?:"|”|″|in)"""
 )
 _LONGEST = 100
+
+
+class AmbiguousNumberError(InputError):
+    """A number that reads one way with a decimal point, and another with a decimal comma."""
 
 
 def numeral_of(text: str) -> str:
@@ -33,8 +36,8 @@ def read_quantity(cell: object, marks: Collection[str], commas_likely: bool) -> 
         match = _QUANTITY.fullmatch(cell)
         number, unit = match.groups() if match else (cell, "")
         value = to_value(number, marks, commas_likely=commas_likely)
-        if isinstance(value, Unreadable):
-            raise InputError(value.reason)
+        if isinstance(value, Ambiguous):
+            raise AmbiguousNumberError(value.reason)
         if isinstance(value, float):
             return value, unit
     raise InputError(

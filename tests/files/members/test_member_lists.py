@@ -137,6 +137,17 @@ def test_a_list_that_could_be_misread_is_refused(command, text, words):
     assert words in done.err
 
 
+@pytest.mark.parametrize(
+    ("cell", "saved"),
+    [('"1,234"', "1,234 ?"), ('"1,234 k-ft"', "1,234 k-ft ?"), ("ambiguous", "ambiguous")],
+)
+def test_only_an_ambiguous_number_is_marked_in_the_report(command, cell, saved):
+    source = written("list.csv", f"shape,Lb,M_D\nW16x31,0,{cell}\n")
+    assert command("check", source, "-o", "checked.xlsx").status == 2
+    assert saved in pd.read_excel("checked.xlsx", "Member list").to_numpy()
+    assert command("check", "checked.xlsx").status == 2
+
+
 def workbook(**sheets):
     book = openpyxl.Workbook()
     book.active.append(["Job", 2417])
