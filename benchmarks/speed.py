@@ -64,8 +64,8 @@ def command_time(folder, *words):
 def main():
     grown = eurocode.study(GROWTH, fixed=True)
     model = CodeModel(cal.Study(grown)._study, seed=0)
-    in_process, solved = median_time(lambda: model.solve(model.today_z[model.row_case]))
-    betas, count = solved.beta[model.case_rows[0]], len(solved.beta)
+    in_process, solved = median_time(lambda: model.solve(model.today_z[model.situations.case]))
+    betas, count = model.situations.lowest(solved.beta), len(solved.beta)
     # The peers solve every hundredth case: their time a case does not depend on the number.
     some = list(eurocode.cases(grown))[::GROWTH]
     peer = min(peer_time(name, some, betas[::GROWTH]) for name in PEERS)

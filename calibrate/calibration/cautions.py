@@ -53,7 +53,7 @@ def of_study(model: CodeModel) -> Iterator[str]:
             f"{listing(names)}."
         )
     yield from _mixed_periods(study)
-    yield from _slips(model)
+    yield from _likely_mistakes(model)
     if study.level == 4 and (study.target is not None or own(TARGET) in model.family.numbers):
         yield "target_beta is not used: at level 4 each case's target is the β that costs least."
     for factor in study.free_factors:
@@ -72,28 +72,28 @@ def of_study(model: CodeModel) -> Iterator[str]:
         )
 
 
-def _slips(model: CodeModel) -> Iterator[str]:
+def _likely_mistakes(model: CodeModel) -> Iterator[str]:
     """What is allowed, but is rarely meant."""
-    forgotten: dict[str, list[int]] = {}
-    outgrown: dict[str, list[int]] = {}
+    unmodelled: dict[str, list[int]] = {}
+    oversized: dict[str, list[int]] = {}
     for batch in model.batches:
         sizing = frozenset[str]().union(*(margin.names for margin in batch.margins))
         for name, marginal in batch.marginals.items():
             if name in sizing - batch.limit_state.names:
-                forgotten.setdefault(name, []).extend(_flagged(batch, marginal.sd > 0))
+                unmodelled.setdefault(name, []).extend(_flagged(batch, marginal.sd > 0))
             if companion := batch.companions.get(name):
                 larger = np.abs(companion.mean) > 1.01 * np.abs(marginal.mean) + 0.01 * marginal.sd
-                outgrown.setdefault(name, []).extend(_flagged(batch, larger & (marginal.sd > 0)))
-    for name in filter(forgotten.get, forgotten):
+                oversized.setdefault(name, []).extend(_flagged(batch, larger & (marginal.sd > 0)))
+    for name in filter(unmodelled.get, unmodelled):
         yield (
             f"{name} sizes the member but is in neither resistance nor load_effect, in "
-            f"{model.family.name(sorted(forgotten[name]))}. β takes no account of it."
+            f"{model.family.name(sorted(unmodelled[name]))}. β takes no account of it."
         )
-    for name in filter(outgrown.get, outgrown):
+    for name in filter(oversized.get, oversized):
         yield (
             f"the companion of {name} has a larger mean than {name} itself in "
-            f"{model.family.name(sorted(outgrown[name]))}. Check its bias; a 'mean' there does not "
-            "follow the nominal value."
+            f"{model.family.name(sorted(oversized[name]))}. Check its bias; a 'mean' there does "
+            "not follow the nominal value."
         )
     of_rows = np.unique(model.family.numbers.get(own(TARGET), [])).tolist()
     targets = [model.study.target, model.study.beta_min, *of_rows]
@@ -191,23 +191,23 @@ def of_optimum(optimum: Optimum) -> Iterator[str]:
 
 def of_sets(model: CodeModel, sets: Mapping[str, FactorSet]) -> Iterator[str]:
     def cases(flags: Sequence[Array]) -> list[int]:
-        return list(np.unique(model.row_case[np.any(flags, axis=0)]).tolist())
+        return list(np.unique(model.situations.case[np.any(flags, axis=0)]).tolist())
 
     solved, method = [chosen.solved for chosen in sets.values()], model.study.method
-    if found := cases([rows.beta < 0 for rows in solved]):
+    if found := cases([one.beta < 0 for one in solved]):
         yield f"β is negative in {model.family.name(found)}: failure is more likely than not."
-    if found := cases([rows.slope < 0 for rows in solved]):
+    if found := cases([one.slope < 0 for one in solved]):
         yield f"β falls as z grows in {model.family.name(found)}. Check the limit state there."
-    if found := cases([rows.undefined > 0 for rows in solved]):
+    if found := cases([one.undefined > 0 for one in solved]):
         yield f"g was undefined at samples of {model.family.name(found)}. They count as failures."
-    if method == "sorm" and (found := cases([rows.caveat > 0 for rows in solved])):
+    if method == "sorm" and (found := cases([one.caveat > 0 for one in solved])):
         yield (
             f"Tvedt's formula does not apply in {model.family.name(found)}, so Hohenbichler's or "
             'Breitung\'s is used there. So curved a surface is better served by "sampling".'
         )
     if method == "sampling":
         limit = 3 * SAMPLING_EFFORT.error
-        if found := cases([rows.caveat > limit for rows in solved]):
+        if found := cases([one.caveat > limit for one in solved]):
             yield f"β has a standard error above {limit:g} in {model.family.name(found)}."
 
 

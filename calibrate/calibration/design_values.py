@@ -7,7 +7,7 @@ import numpy as np
 from calibrate.calibration.cases import beta as case_beta
 from calibrate.calibration.cases import sizing
 from calibrate.calibration.cases.code_model import CodeModel
-from calibrate.calibration.cases.load_combination import Situation
+from calibrate.calibration.cases.load_combination import SituationBatch
 from calibrate.calibration.cases.required_z import required_z
 from calibrate.model.arrays import Array, take
 from calibrate.model.limit_state import ExpressionLimitState
@@ -20,7 +20,7 @@ _SPREAD_RATIOS = (0.16, 7.6)
 
 @dataclass(frozen=True)
 class DesignValues:
-    """Matrices are (variables, rows), and NaN where a variable is absent or has no such ratio."""
+    """Matrices are (variables, situations), NaN where a variable is absent or has no ratio."""
 
     z: Array
     alpha: Array
@@ -31,7 +31,7 @@ class DesignValues:
     gamma_nominal: Array
     psi: Array
     governing: Array
-    """For each case, the row that needs the largest z."""
+    """For each case, the situation that needs the largest z."""
     fixed_gamma_nominal: Array
     """By the fixed α of EN 1990, Annex C."""
     fixed_z: Array
@@ -43,35 +43,37 @@ class DesignValues:
 def design_values(model: CodeModel, targets: Array) -> DesignValues:
     required = required_z(model, targets)
     z = np.where(required > 0, required, np.nan)
-    rows = np.arange(len(z))
+    situations = model.situations
     solved = model.solve(z, method="form")
     alpha, point, mean, nominal, fixed_point = np.full((5, len(model.variables), len(z)), np.nan)
     leads, accompanies, resists = np.zeros((3, *alpha.shape), dtype=bool)
     fixed_z = np.empty(len(z))
-    for situation, at, _ in model.by_situation(rows):
-        limit_state, lines = situation.at(z[at]), model.lines_of(situation)
-        own_alpha = solved.alpha[np.ix_(lines, at)]
+    for part, at, _ in model.by_part():
+        limit_state, variables = part.at(z[at]), model.variables_of(part)
+        own_alpha = solved.alpha[np.ix_(variables, at)]
         x = limit_state.to_x(own_alpha * solved.beta[at])
         harm = _harm(limit_state, own_alpha)
-        resists[np.ix_(lines, at)] = harm < -1e-12
-        fixed = _fixed_alpha_point(situation, z[at], harm, targets[situation.cases])
+        resists[np.ix_(variables, at)] = harm < -1e-12
+        fixed = _fixed_alpha_point(part, z[at], harm, targets[part.cases])
         values = {**limit_state.constants, **fixed}
         fixed_z[at] = sizing.size((limit_state.expression,), values, z[at])
-        for line, (name, marginal) in zip(lines, limit_state.marginals.items(), strict=True):
+        for variable, (name, marginal) in zip(
+            variables, limit_state.marginals.items(), strict=True
+        ):
             present = marginal.is_present
-            alpha[line, at], point[line, at] = solved.alpha[line, at], x[name]
-            mean[line, at], fixed_point[line, at] = marginal.mean, fixed[name]
-            own_nominal = take(situation.batch.nominals[name], situation.members)
-            nominal[line, at] = np.where(present, own_nominal, np.nan)
-            leads[line, at] = name == situation.leading
-            accompanies[line, at] = present & (
-                name in situation.batch.companions.keys() - {situation.leading}
+            alpha[variable, at], point[variable, at] = solved.alpha[variable, at], x[name]
+            mean[variable, at], fixed_point[variable, at] = marginal.mean, fixed[name]
+            own_nominal = take(part.batch.nominals[name], part.members)
+            nominal[variable, at] = np.where(present, own_nominal, np.nan)
+            leads[variable, at] = name == part.leading
+            accompanies[variable, at] = present & (
+                name in part.batch.companions.keys() - {part.leading}
             )
     when_leading = np.full((len(alpha), len(targets)), np.nan)
-    load, row = np.nonzero(leads)
-    when_leading[load, model.row_case[row]] = point[load, row]
+    load, led = np.nonzero(leads)
+    when_leading[load, situations.case[led]] = point[load, led]
     fixed_z[required == 0] = 0
-    case_z = fixed_z[model.case_rows].max(axis=0)
+    case_z = situations.largest(fixed_z)
     case_z[case_z <= 0] = np.nan
     return DesignValues(
         z=required,
@@ -80,11 +82,11 @@ def design_values(model: CodeModel, targets: Array) -> DesignValues:
         design_point=point,
         gamma=_ratio(point, mean),
         gamma_nominal=_ratio(point, nominal),
-        psi=np.where(accompanies, _ratio(point, when_leading[:, model.row_case]), np.nan),
-        governing=model.lowest_rows(-required),
+        psi=np.where(accompanies, _ratio(point, when_leading[:, situations.case]), np.nan),
+        governing=situations.governing(-required),
         fixed_gamma_nominal=_ratio(fixed_point, nominal),
         fixed_z=case_z,
-        fixed_beta=model.solve(case_z[model.row_case]).beta[model.case_rows].min(axis=0),
+        fixed_beta=model.beta(case_z),
     )
 
 
@@ -97,31 +99,31 @@ def _harm(limit_state: ExpressionLimitState, alpha: Array) -> Array:
     if limit_state.cholesky is not None:
         unmixed = np.linalg.solve(limit_state.cholesky.swapaxes(1, 2), alpha.T[:, :, None])
         alpha = unmixed[:, :, 0].T
-    rows = zip(alpha, limit_state.marginals.values(), strict=True)
-    return np.array([np.where(marginal.mean < 0, -row, row) for row, marginal in rows])
+    pairs = zip(alpha, limit_state.marginals.values(), strict=True)
+    return np.array([np.where(marginal.mean < 0, -own, own) for own, marginal in pairs])
 
 
 def _fixed_alpha_point(
-    situation: Situation, z: Array, harm: Array, beta: Array
+    part: SituationBatch, z: Array, harm: Array, beta: Array
 ) -> dict[str, Array]:
     """The leading load and the dominant resistance take the full α, and the others 0.4 of it."""
-    limit_state = situation.at(z)
+    limit_state = part.at(z)
     spreads = [
         np.sqrt(dot(gradient, gradient))
         for key in ("load_effect", "resistance")
-        for _, gradient in [case_beta.first_order_moments(situation, limit_state, key, len(z))]
+        for _, gradient in [case_beta.first_order_moments(part, limit_state, key, len(z))]
     ]
     ratio = spreads[0] / spreads[1]
     outside = [ratio >= _SPREAD_RATIOS[1], ratio <= _SPREAD_RATIOS[0]]
     of_load = np.select(outside, [1.0, 0.4], _LOAD_ALPHA)
     of_resistance = np.select(outside, [-0.4, -1.0], _RESISTANCE_ALPHA)
     names = list(limit_state.marginals)
-    main_load = names.index(situation.leading) if situation.leading else harm.argmax(axis=0)
+    main_load = names.index(part.leading) if part.leading else harm.argmax(axis=0)
     point = {}
-    for line, (name, marginal) in enumerate(limit_state.marginals.items()):
-        is_load = harm[line] > 0
-        is_main = line == np.where(is_load, main_load, harm.argmin(axis=0))
+    for variable, (name, marginal) in enumerate(limit_state.marginals.items()):
+        is_load = harm[variable] > 0
+        is_main = variable == np.where(is_load, main_load, harm.argmin(axis=0))
         fixed = np.where(is_load, of_load, of_resistance) * np.where(is_main, 1, _LESSER_SHARE)
-        side = np.where(marginal.mean < 0, -1, 1) * (np.abs(harm[line]) >= 1e-12)
+        side = np.where(marginal.mean < 0, -1, 1) * (np.abs(harm[variable]) >= 1e-12)
         point[name] = marginal.to_x(side * fixed * beta)
     return point

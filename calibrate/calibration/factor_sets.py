@@ -17,8 +17,8 @@ class FactorSet:
     factors: dict[str, float]
     z: Array
     beta: Array
-    rows: Array
-    """The row, and so the leading load, that gives each case its β."""
+    governing: Array
+    """The situation, and so the leading load, that gives each case its β."""
     solved: case_beta.Solved
     beta_mean: float
     material: float
@@ -34,7 +34,7 @@ class FactorSet:
 
     def alpha(self, model: CodeModel) -> Array:
         """As (variables, cases)."""
-        alpha = self.solved.alpha[:, self.rows] * model.orientation[:, self.rows]
+        alpha = self.solved.alpha[:, self.governing] * model.orientation[:, self.governing]
         return np.where(np.isnan(self.beta), np.nan, alpha + 0.0)
 
     def scored(self, objective: Objective) -> "FactorSet":
@@ -46,10 +46,12 @@ def assess(model: CodeModel, factors: dict[str, float]) -> FactorSet:
     z = model.today_z if factors == model.study.today else model.size(factors)
     with model.study.origin.locating():
         model.require_sized(z)
-    solved = model.solve(z[model.row_case])
-    rows = model.lowest_rows(solved.beta)
-    beta, mean = solved.beta[rows], model.family.mean
-    return FactorSet(factors, z, beta, rows, solved, mean(beta), 1 + mean(z / model.today_z - 1))
+    solved = model.solve(z[model.situations.case])
+    governing = model.situations.governing(solved.beta)
+    beta, mean = solved.beta[governing], model.family.mean
+    return FactorSet(
+        factors, z, beta, governing, solved, mean(beta), 1 + mean(z / model.today_z - 1)
+    )
 
 
 def governing_combinations(model: CodeModel, chosen: FactorSet) -> Array:
@@ -62,7 +64,7 @@ def governing_combinations(model: CodeModel, chosen: FactorSet) -> Array:
 def reasons(model: CodeModel, chosen: FactorSet) -> dict[int, str]:
     """Why there is no β, for each case that has none."""
     failed = np.flatnonzero(np.isnan(chosen.beta))
-    statuses = chosen.solved.status[chosen.rows[failed]].tolist()
+    statuses = chosen.solved.status[chosen.governing[failed]].tolist()
     told = {status: case_beta.reason(model.study.method, status) for status in set(statuses)}
     return {case: told[status] for case, status in zip(failed.tolist(), statuses, strict=True)}
 

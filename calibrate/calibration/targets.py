@@ -42,13 +42,13 @@ def make_objective(model: CodeModel, targets: Array, progress: Progress = silent
             life_quality = _beta_at(model, level_4.life_quality_z(model, progress))
             floors = life_quality if floors is None else np.maximum(floors, life_quality)
     if study.objective == "resistance":
-        reference_z = required_z(model, targets)[model.case_rows].max(axis=0)
+        reference_z = model.situations.largest(required_z(model, targets))
     return Objective(model, targets, floors, reference_z)
 
 
 def _beta_at(model: CodeModel, z: Array) -> Array:
-    beta = model.solve(z[model.row_case]).beta[model.case_rows].min(axis=0)
+    beta = model.beta(z)
     if np.isnan(beta).any():
         cases = model.family.name(np.flatnonzero(np.isnan(beta)).tolist())
         raise NoAnswerError(f"there is no β at the z that the costs ask for in {cases}.")
-    return np.asarray(beta)
+    return beta

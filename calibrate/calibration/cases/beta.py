@@ -1,10 +1,10 @@
-"""β of a situation's cases at given z, by the study's method."""
+"""β of a batch of situations at given z, by the study's method."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.calibration.cases.load_combination import Situation
+from calibrate.calibration.cases.load_combination import SituationBatch
 from calibrate.calibration.cases.rivals import nearest_points
 from calibrate.model.arrays import Array
 from calibrate.model.expressions.derivatives import derivative
@@ -49,19 +49,19 @@ def reason(method: str, status: int) -> str:
 
 @np.errstate(all="ignore")
 def solve(
-    situation: Situation, z: Array, index: Array | None, method: str, seed: int, quick: bool = False
+    part: SituationBatch, z: Array, index: Array | None, method: str, seed: int, quick: bool = False
 ) -> Solved:
     """For all its cases, or those at `index`. `quick` samples less, for the nodes of a curve."""
-    limit_state, zeros = situation.at(z, index), np.zeros(len(z))
+    limit_state, zeros = part.at(z, index), np.zeros(len(z))
     if method in MOMENT_METHODS:
         step = 1e-5
         (beta, alpha), (above, _), (below, _) = (
-            _by_moments(situation, situation.at(z * np.exp(shift), index), method, len(z))
+            _by_moments(part, part.at(z * np.exp(shift), index), method, len(z))
             for shift in (0, step, -step)
         )
         slope = (above - below) / (2 * step)
         return Solved(beta, slope, beta, alpha, zeros.astype(np.int8), zeros, zeros)
-    start = situation.start
+    start = part.start
     if start is not None and index is not None:
         start = start[:, index]
     points = nearest_points(limit_state, len(z), start)
@@ -91,19 +91,19 @@ def _second_order(
 
 
 def first_order_moments(
-    situation: Situation, limit_state: ExpressionLimitState, key: str, count: int
+    part: SituationBatch, limit_state: ExpressionLimitState, key: str, count: int
 ) -> tuple[Array, Array]:
     """The resistance's or load effect's value and gradient at the origin of standard space."""
-    side = replace(limit_state, expression=situation.batch.formulas[key])
+    side = replace(limit_state, expression=part.batch.formulas[key])
     return side.value_and_gradient(np.zeros((side.dimension, count)))
 
 
 def _by_moments(
-    situation: Situation, limit_state: ExpressionLimitState, method: str, count: int
+    part: SituationBatch, limit_state: ExpressionLimitState, method: str, count: int
 ) -> tuple[Array, Array]:
     """At level 2 every variable is normal, so the origin is the point of the means."""
-    resistance, of_resistance = first_order_moments(situation, limit_state, "resistance", count)
-    load, of_load = first_order_moments(situation, limit_state, "load_effect", count)
+    resistance, of_resistance = first_order_moments(part, limit_state, "resistance", count)
+    load, of_load = first_order_moments(part, limit_state, "load_effect", count)
     if method == "mvfosm":
         margin, gradient = resistance - load, of_resistance - of_load
         spread = np.sqrt(dot(gradient, gradient))

@@ -1,7 +1,4 @@
-"""A study made ready to compute: z from factors, and β from z, for the whole family.
-
-A case has one *row* for each load that leads in it. Its β is the lowest of its rows.
-"""
+"""A study made ready to compute: z from factors, and β from z, for the whole family."""
 
 from __future__ import annotations
 
@@ -12,7 +9,8 @@ import numpy as np
 
 from calibrate.calibration.cases import beta as case_beta
 from calibrate.calibration.cases import sizing
-from calibrate.calibration.cases.load_combination import Situation, make_situations
+from calibrate.calibration.cases.load_combination import SituationBatch, situation_batches
+from calibrate.calibration.cases.situations import Situations
 from calibrate.calibration.study.batches import Batch, make_batches
 from calibrate.calibration.study.family import Family
 from calibrate.calibration.study.study import Study
@@ -38,24 +36,24 @@ class CodeModel:
             self.batches = batches or make_batches(study, self.family)
             self.today_z = self.size(study.today)
             self.require_sized(self.today_z)
-            self.situations = [
-                situation
+            self.parts = [
+                part
                 for batch in self.batches
-                for situation in make_situations(
-                    study, self.family, batch, self.today_z[batch.cases]
-                )
+                for part in situation_batches(study, self.family, batch, self.today_z[batch.cases])
             ]
-        names = (name for s in self.situations for name in s.limit_state.marginals)
-        self.variables = list(dict.fromkeys(names))
-        self.row_case = np.concatenate([situation.cases for situation in self.situations])
-        self._ends = np.cumsum([len(situation.members) for situation in self.situations])
-        self.case_rows = _rows_of_cases(self.row_case, len(self.family))
-        """As (most leading loads, cases). A case with fewer repeats its last row."""
+        self.variables = list(dict.fromkeys(n for p in self.parts for n in p.limit_state.marginals))
+        counts = [len(part.members) for part in self.parts]
+        self._ends = np.cumsum(counts)
+        self.situations = Situations(
+            np.concatenate([part.cases for part in self.parts]),
+            np.repeat(np.array([part.leading for part in self.parts], dtype=object), counts),
+        )
+        self.row_case, self.case_rows = self.situations.case, self.situations.of_cases
 
     def size(
         self, factors: Factors, guess: Array | None = None, cases: Array | None = None
     ) -> Array:
-        """z of each case, or of the sorted `cases`. Factors shaped (sets, 1) give a line a set."""
+        """z of each case, or of the sorted `cases`. Factors as (sets, 1) give (sets, cases)."""
         count = len(self.family) if cases is None else len(cases)
         z = np.empty(np.broadcast_shapes((count,), *map(np.shape, factors.values())))
         for batch, at, values in self._values(factors, cases):
@@ -108,69 +106,60 @@ class CodeModel:
                 path=("combinations",),
             )
 
-    def by_situation(self, rows: Array) -> Iterator[tuple[Situation, Array, Array]]:
-        """Each situation, the positions in `rows` that are its own, and which of its cases."""
-        owner = np.searchsorted(self._ends, rows, side="right")
-        for number, situation in enumerate(self.situations):
+    def by_part(
+        self, situations: Array | None = None
+    ) -> Iterator[tuple[SituationBatch, Array, Array]]:
+        """Each part, the positions in `situations` that belong to it, and their positions in it."""
+        situations = np.arange(len(self.situations)) if situations is None else situations
+        owner = np.searchsorted(self._ends, situations, side="right")
+        for number, part in enumerate(self.parts):
             at = np.flatnonzero(owner == number)
             if at.size:
-                yield situation, at, rows[at] - (self._ends[number] - len(situation.members))
+                yield part, at, situations[at] - (self._ends[number] - len(part.members))
 
     def solve(
-        self, z: Array, rows: Array | None = None, *, method: str = "", quick: bool = False
+        self, z: Array, situations: Array | None = None, *, method: str = "", quick: bool = False
     ) -> case_beta.Solved:
-        """Every row, or those given, each at its own z. α has a line for each of `variables`."""
+        """Every situation, or those given, each at its own z. α is (`variables`, situations)."""
         method = method or self.study.method
-        if rows is None and len(self.situations) == 1:
-            return case_beta.solve(self.situations[0], z, None, method, self.seed, quick)
+        if situations is None and len(self.parts) == 1:
+            return case_beta.solve(self.parts[0], z, None, method, self.seed, quick)
         beta, slope, form_beta, caveat, undefined = np.empty((5, len(z)))
         alpha, status = np.zeros((len(self.variables), len(z))), np.empty(len(z), dtype=np.int8)
-        for situation, at, index in self.by_situation(np.arange(len(z)) if rows is None else rows):
-            part = case_beta.solve(situation, z[at], index, method, self.seed, quick)
-            beta[at], slope[at], form_beta[at] = part.beta, part.slope, part.form_beta
-            status[at], caveat[at], undefined[at] = part.status, part.caveat, part.undefined
-            alpha[np.ix_(self.lines_of(situation), at)] = part.alpha
+        for part, at, index in self.by_part(situations):
+            one = case_beta.solve(part, z[at], index, method, self.seed, quick)
+            beta[at], slope[at], form_beta[at] = one.beta, one.slope, one.form_beta
+            status[at], caveat[at], undefined[at] = one.status, one.caveat, one.undefined
+            alpha[np.ix_(self.variables_of(part), at)] = one.alpha
         return case_beta.Solved(beta, slope, form_beta, alpha, status, caveat, undefined)
 
-    def lines_of(self, situation: Situation) -> Array:
+    def beta(self, z: Array, quick: bool = False) -> Array:
+        """β of each case, at its own z."""
+        return self.situations.lowest(self.solve(z[self.situations.case], quick=quick).beta)
+
+    def variables_of(self, part: SituationBatch) -> Array:
         """Where its variables stand among `variables`."""
-        return np.array([self.variables.index(name) for name in situation.limit_state.marginals])
+        return np.array([self.variables.index(name) for name in part.limit_state.marginals])
 
     @cached_property
     def stride(self) -> Array:
         """The unit in which each case's log z is explored: 1, or less where β is steep in z."""
         method = self.study.method if self.study.level == 2 else "form"
-        slope = self.solve(self.today_z[self.row_case], method=method).slope
-        return np.asarray(_STEEP / np.fmax(np.abs(slope[self.case_rows]).max(axis=0), _STEEP))
+        slope = self.solve(self.today_z[self.situations.case], method=method).slope
+        return np.asarray(_STEEP / np.fmax(self.situations.largest(np.abs(slope)), _STEEP))
 
     @cached_property
     def orientation(self) -> Array:
-        """As (variables, rows): −1 for a mirrored variable, to give an uplift a positive α."""
-        signs = np.ones((len(self.variables), len(self.row_case)), dtype=np.int8)
-        for situation, at, _ in self.by_situation(np.arange(len(self.row_case))):
-            batch = situation.batch
-            for line, name in zip(
-                self.lines_of(situation), situation.limit_state.marginals, strict=True
+        """As (variables, situations): −1 if mirrored, to give an uplift a positive α."""
+        signs = np.ones((len(self.variables), len(self.situations)), dtype=np.int8)
+        for part, at, _ in self.by_part():
+            for variable, name in zip(
+                self.variables_of(part), part.limit_state.marginals, strict=True
             ):
-                mirrored = batch.variables[name].is_mirrored(batch.nominals[name])
-                signs[line, at] = np.where(take(mirrored, situation.members), -1, 1)
+                mirrored = part.batch.variables[name].is_mirrored(part.batch.nominals[name])
+                signs[variable, at] = np.where(take(mirrored, part.members), -1, 1)
         return signs
-
-    def leading(self, rows: Array) -> Array:
-        names = np.array([situation.leading for situation in self.situations], dtype=object)
-        return np.asarray(names[np.searchsorted(self._ends, rows, side="right")])
-
-    def lowest_rows(self, values: Array) -> Array:
-        """For each case, the row with the lowest value; one that has none comes first."""
-        choice = np.argmin(values[self.case_rows], axis=0)
-        return np.asarray(self.case_rows[choice, np.arange(len(choice))])
 
 
 def _where(flags: Array) -> list[int]:
     return list(np.flatnonzero(flags).tolist())
-
-
-def _rows_of_cases(row_case: Array, count: int) -> Array:
-    per_case = np.bincount(row_case, minlength=count)
-    rank = np.minimum(np.arange(per_case.max())[:, None], per_case - 1)
-    return np.asarray(np.argsort(row_case, kind="stable")[np.cumsum(per_case) - per_case + rank])

@@ -1,4 +1,4 @@
-"""β against log z for each row, tabulated once and read by cubic Hermite interpolation.
+"""β against log z for each situation, tabulated once and read by cubic Hermite interpolation.
 
 Factors reach β only through z, so the optimiser never has to run FORM.
 """
@@ -6,10 +6,12 @@ Factors reach β only through z, so the optimiser never has to run FORM.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
 from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.cases.situations import Situations
 from calibrate.model.arrays import Array, Column
 from calibrate.progress import Progress, silent
 
@@ -22,13 +24,13 @@ class Curves:
     low: Array
     high: Array
     """Each case's range of log z, over which its nodes are evenly spread."""
-    row_case: Array
+    situations: Situations
     beta: Array
     slope: Array
     solved: Array
-    """As (rows, nodes), like `beta` and `slope`. Other nodes continue their nearest neighbour."""
+    """Like `beta` and `slope`, (situations, nodes). Unsolved nodes extrapolate the nearest one."""
     shift: Column = 0.0
-    """A correction for each row, that makes its curve exact at a point of interest."""
+    """A correction for each situation, that makes its curve exact at a point of interest."""
     corners: Array | None = None
     """True at a node after which another design point takes over: β is the lower tangent there."""
 
@@ -40,24 +42,29 @@ class Curves:
     def spacing(self) -> Array:
         return np.asarray((self.high - self.low) / (self.nodes - 1))
 
-    def at(self, log_z: Array, rows: Array, cases: Array | slice = slice(None)) -> Array:
-        """β of one row for each case. Beyond its ends a curve goes straight on."""
-        return self._hermite(log_z, rows, cases, with_slope=False)[0]
+    def at(self, log_z: Array, which: Array, cases: Array | slice = slice(None)) -> Array:
+        """β of one situation for each case. Beyond its ends a curve goes straight on."""
+        return self._hermite(log_z, which, cases, with_slope=False)[0]
+
+    def lowest(self, log_z: Array, cases: Array | slice = slice(None)) -> Array:
+        """β of each case: the lowest of its situations' curves."""
+        curves = (self.at(log_z, one, cases) for one in self.situations.of_cases[:, cases])
+        return reduce(np.minimum, curves)
 
     def with_slope(
-        self, log_z: Array, rows: Array, cases: Array | slice = slice(None)
+        self, log_z: Array, which: Array, cases: Array | slice = slice(None)
     ) -> tuple[Array, Array]:
         """β and dβ/d log z."""
-        return self._hermite(log_z, rows, cases, with_slope=True)
+        return self._hermite(log_z, which, cases, with_slope=True)
 
     def _hermite(
-        self, log_z: Array, rows: Array, cases: Array | slice, with_slope: bool
+        self, log_z: Array, which: Array, cases: Array | slice, with_slope: bool
     ) -> tuple[Array, Array]:
         width = self.spacing[cases]
         position = (log_z - self.low[cases]) / width
         inside = np.fmin(np.fmax(position, 0), self.nodes - 1)
         node = np.minimum(inside.astype(np.intp), self.nodes - 2)
-        t, left = inside - node, rows * self.nodes + node
+        t, left = inside - node, which * self.nodes + node
         value, first = self.beta.take(left), self.slope.take(left) * width
         rise, second = self.beta.take(left + 1) - value, self.slope.take(left + 1) * width
         cubic = first + second - 2 * rise
@@ -68,16 +75,16 @@ class Curves:
             tangents = value + np.minimum(t * first, rise - (1 - t) * second)
             beta = np.where(self.corners.take(left), tangents + beyond, beta)
         if np.ndim(self.shift):
-            beta += self.shift[rows]
+            beta += self.shift[which]
         return beta, (first + t * (2 * square + 3 * t * cubic)) / width if with_slope else beta
 
-    def errors(self, log_z: Array, row_beta: Array) -> Array:
-        """By how much each row's true β, at its case's log z, lies above its curve."""
-        rows = np.arange(len(row_beta))
-        return np.asarray(row_beta - self.at(log_z[self.row_case], rows, self.row_case))
+    def errors(self, log_z: Array, beta: Array) -> Array:
+        """By how much each situation's `beta`, at its case's log z, lies above its curve."""
+        cases = self.situations.case
+        return np.asarray(beta - self.at(log_z[cases], np.arange(len(beta)), cases))
 
-    def through(self, log_z: Array, row_beta: Array) -> Curves:
-        return replace(self, shift=self.shift + self.errors(log_z, row_beta))
+    def through(self, log_z: Array, beta: Array) -> Curves:
+        return replace(self, shift=self.shift + self.errors(log_z, beta))
 
     def covers(self, log_z: Array) -> Array:
         return np.asarray((self.low <= log_z) & (log_z <= self.high))
@@ -87,22 +94,22 @@ def tabulate(
     model: CodeModel, low: Array, high: Array, spacing: float = SPACING, progress: Progress = silent
 ) -> Curves:
     nodes = max(3, int(np.ceil(np.max((high - low) / model.stride) / spacing)) + 1)
-    cases, width = model.row_case, (high - low) / (nodes - 1)
+    cases, width = model.situations.case, (high - low) / (nodes - 1)
     beta, slope = np.empty((2, len(cases), nodes))
     at_once = max(1, _SOLVES_AT_ONCE // nodes // (100 if model.study.method == "sampling" else 1))
     for first in range(0, len(cases), at_once):
         progress("Tabulating β", first / len(cases))
-        rows = np.arange(first, min(first + at_once, len(cases)))
-        log_z = low[cases[rows], None] + width[cases[rows], None] * np.arange(nodes)
-        solved = model.solve(np.exp(log_z).ravel(), np.repeat(rows, nodes), quick=True)
-        beta[rows], slope[rows] = solved.beta.reshape(-1, nodes), solved.slope.reshape(-1, nodes)
+        which = np.arange(first, min(first + at_once, len(cases)))
+        log_z = low[cases[which], None] + width[cases[which], None] * np.arange(nodes)
+        solved = model.solve(np.exp(log_z).ravel(), np.repeat(which, nodes), quick=True)
+        beta[which], slope[which] = solved.beta.reshape(-1, nodes), solved.slope.reshape(-1, nodes)
         if model.study.method in ("sorm", "sampling"):
             correction = (solved.beta - solved.form_beta).reshape(-1, nodes)
-            change = np.gradient(correction, axis=1, edge_order=2) / width[cases[rows], None]
-            slope[rows] += np.nan_to_num(change)
+            change = np.gradient(correction, axis=1, edge_order=2) / width[cases[which], None]
+            slope[which] += np.nan_to_num(change)
     known = np.isfinite(beta) & np.isfinite(slope)
     _bridge(beta, slope, known, width[cases])
-    return Curves(low, high, cases, beta, slope, known)
+    return Curves(low, high, model.situations, beta, slope, known)
 
 
 def _bridge(beta: Array, slope: Array, known: Array, width: Array) -> None:
@@ -110,10 +117,10 @@ def _bridge(beta: Array, slope: Array, known: Array, width: Array) -> None:
 
     That only steers the search: every β that is reported is solved afresh, and fails aloud.
     """
-    rows = np.flatnonzero(~known.all(axis=1))
+    which = np.flatnonzero(~known.all(axis=1))
     nodes = np.arange(known.shape[1])
-    for node in nodes if rows.size else ():
-        nearest = np.argmin(np.where(known[rows], np.abs(nodes - node), np.inf), axis=1)
-        slope[rows, node] = np.nan_to_num(slope[rows, nearest])
-        distance = (node - nearest) * width[rows]
-        beta[rows, node] = np.nan_to_num(beta[rows, nearest]) + slope[rows, node] * distance
+    for node in nodes if which.size else ():
+        nearest = np.argmin(np.where(known[which], np.abs(nodes - node), np.inf), axis=1)
+        slope[which, node] = np.nan_to_num(slope[which, nearest])
+        distance = (node - nearest) * width[which]
+        beta[which, node] = np.nan_to_num(beta[which, nearest]) + slope[which, node] * distance

@@ -21,8 +21,8 @@ from calibrate.model.marginal import Marginal
 
 
 @dataclass(frozen=True)
-class Situation:
-    """Some cases of one batch, with one load leading."""
+class SituationBatch:
+    """The cases of one batch in which a given load leads, with their limit state."""
 
     batch: Batch
     members: Array
@@ -43,7 +43,8 @@ class Situation:
         return replace(chosen, constants={**chosen.constants, "z": z})
 
 
-def make_situations(study: Study, family: Family, batch: Batch, z: Array) -> list[Situation]:
+def situation_batches(study: Study, family: Family, batch: Batch, z: Array) -> list[SituationBatch]:
+    """One for each load that leads in some case of the batch, judged at today's z."""
     roles, situations = LoadRoles(batch, z), []
     for leading in (*roles.loads, ""):
         members = np.flatnonzero(roles.leads(leading))
@@ -63,7 +64,7 @@ def make_situations(study: Study, family: Family, batch: Batch, z: Array) -> lis
     return situations
 
 
-def _beta(situation: Situation, z: Array) -> Array:
+def _beta(situation: SituationBatch, z: Array) -> Array:
     return nearest_points(situation.at(z), len(z), situation.start).beta
 
 
@@ -75,7 +76,7 @@ def _situation(
     leading: str,
     members: Array,
     present: Mapping[str, Array],
-) -> Situation:
+) -> SituationBatch:
     g = batch.limit_state
     marginals = {name: m for name, m in batch.marginals.items() if name in g.names}
     for name, there in present.items():
@@ -95,7 +96,7 @@ def _situation(
         cholesky = nataf_factor(marginals, study.correlations)
     limit_state = replace(limit_state, marginals=marginals, cholesky=cholesky)
     rarely = roles.reverses(leading, present)[members] if leading else np.False_
-    return Situation(batch, members, leading, limit_state, _start(marginals, leading, rarely))
+    return SituationBatch(batch, members, leading, limit_state, _start(marginals, leading, rarely))
 
 
 def _as_normal(

@@ -52,11 +52,11 @@ def _curvedness(model: CodeModel, chosen: FactorSet) -> Array:
     """How far the curvatures move ln pf, to second order; endless if they are undefined."""
     solved, score = chosen.solved, np.empty(len(chosen.z))
     for first in range(0, len(score), _AT_ONCE):
-        rows = chosen.rows[first : first + _AT_ONCE]
-        for situation, at, index in model.by_situation(rows):
-            beta = solved.form_beta[rows[at]]
-            u = solved.alpha[np.ix_(model.lines_of(situation), rows[at])] * beta
-            limit_state = situation.at(chosen.z[first + at], index)
+        some = chosen.governing[first : first + _AT_ONCE]
+        for part, at, index in model.by_part(some):
+            beta = solved.form_beta[some[at]]
+            u = solved.alpha[np.ix_(model.variables_of(part), some[at])] * beta
+            limit_state = part.at(chosen.z[first + at], index)
             kappa = principal_curvatures(
                 limit_state.hessian(u), limit_state.value_and_gradient(u)[1]
             )
@@ -65,11 +65,11 @@ def _curvedness(model: CodeModel, chosen: FactorSet) -> Array:
 
 
 def _check(model: CodeModel, name: str, chosen: FactorSet, case: int, why: str) -> Check:
-    rows, solved, results = np.unique(model.case_rows[:, case]), chosen.solved, []
-    for situation, at, index in model.by_situation(rows):
-        alpha = solved.alpha[np.ix_(model.lines_of(situation), rows[at])]
-        limit_state = situation.at(chosen.z[[case]], index)
-        results.append(sample(limit_state, solved.form_beta[rows[at]], alpha, _EFFORT, model.seed))
+    some, solved, results = np.unique(model.situations.of_cases[:, case]), chosen.solved, []
+    for part, at, index in model.by_part(some):
+        alpha = solved.alpha[np.ix_(model.variables_of(part), some[at])]
+        limit_state = part.at(chosen.z[[case]], index)
+        results.append(sample(limit_state, solved.form_beta[some[at]], alpha, _EFFORT, model.seed))
     lowest = results[int(np.argmin([result.beta[0] for result in results]))]
     return Check(
         set=name,

@@ -44,7 +44,7 @@ class ConvexModel:
         # Of tied combinations, that which depends most on the factors is the one to follow.
         governing = np.argmax(offsets + 1e-12 * np.abs(slopes).sum(axis=1), axis=0)
         direction = slopes[governing, :, cases].T  # d log z / d factors, as (factors, cases).
-        betas, beta_slopes = problem.curves.with_slope(log_z, model.case_rows)
+        betas, beta_slopes = problem.curves.with_slope(log_z, model.situations.of_cases)
         misses, rates = np.broadcast_arrays(*objective.local_model(log_z, betas, beta_slopes))
         misses, rates = (np.broadcast_to(part, betas.shape) for part in (misses, rates))
         lowest = betas.argmin(axis=0)

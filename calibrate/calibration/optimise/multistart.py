@@ -17,7 +17,7 @@ _CLOSE_RIVAL = 0.03  # As a share of the objective.
 def local_optima(problem: OptimisationProblem, progress: Progress) -> list[Point]:
     """The distinct ones that were found, best first. Of equals, that nearest today comes first."""
     model = problem.objective.model
-    kinked = len(model.study.combinations) > 1 or len(model.case_rows) > 1
+    kinked = len(model.study.combinations) > 1 or len(model.situations.of_cases) > 1
     starts = _screened(problem, thorough=kinked)
     optima: list[Point] = []
     for number, start in enumerate([problem.today, *starts]):

@@ -128,7 +128,9 @@ def _confirmed(
         if np.isnan(chosen.beta).any():
             return point, chosen, 0.0
         log_z = np.log(chosen.z)
-        errors.append(np.abs(problem.curves.errors(log_z, chosen.solved.beta)[chosen.rows]).max())
+        errors.append(
+            np.abs(problem.curves.errors(log_z, chosen.solved.beta)[chosen.governing]).max()
+        )
         short = -np.inf if objective.floors is None else np.max(objective.floors - chosen.beta)
         if short <= _FLOOR_SLACK and (attempt or on_grid or not -0.05 < short < -1e-5):
             return point, chosen, float(errors[0])

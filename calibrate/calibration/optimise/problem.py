@@ -82,12 +82,7 @@ class OptimisationProblem:
 
     @np.errstate(all="ignore")
     def beta(self, log_z: Array, cases: Array | None = None) -> Array:
-        at = slice(None) if cases is None else cases
-        first, *others = self.objective.model.case_rows[:, at]
-        beta = self.curves.at(log_z, first, at)
-        for rows in others:
-            np.minimum(beta, self.curves.at(log_z, rows, at), out=beta)
-        return beta
+        return self.curves.lowest(log_z, slice(None) if cases is None else cases)
 
     def best_of(self, sets: Array) -> Point:
         """The least violation decides, and then the objective."""

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from calibrate.calibration.cautions import unconfirmed
 from calibrate.calibration.design_values import DesignValues
 from calibrate.calibration.factor_sets import FactorSet, governing_combinations
@@ -86,17 +84,17 @@ def _cases(outcome: Outcome) -> list[dict[str, Any]]:
 
 def _design_values(outcome: Outcome, found: DesignValues) -> Iterator[dict[str, Any]]:
     model = outcome.model
-    rows = np.argsort(model.row_case, kind="stable")
+    situations = model.situations
     matrices = {key: matrix.T.tolist() for key, matrix in design_values.quantities(found).items()}
-    for row, leading in zip(rows.tolist(), model.leading(rows), strict=True):
-        entry: dict[str, Any] = {"case": int(model.row_case[row]), "leading": leading or None}
-        entry["z"] = float(found.z[row])
-        present = [math.isfinite(alpha) for alpha in matrices["alpha"][row]]
+    for at in situations.in_case_order.tolist():
+        entry: dict[str, Any] = {"case": int(situations.case[at])}
+        entry |= {"leading": situations.leading[at] or None, "z": float(found.z[at])}
+        present = [math.isfinite(alpha) for alpha in matrices["alpha"][at]]
         for key, matrix in matrices.items():
             optional = key in ("psi", "gamma_M")
             entry[key] = {
                 name: value if math.isfinite(value) else None
-                for name, value, here in zip(model.variables, matrix[row], present, strict=True)
+                for name, value, here in zip(model.variables, matrix[at], present, strict=True)
                 if math.isfinite(value) or (here and not optional)
             }
         yield entry

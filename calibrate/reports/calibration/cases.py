@@ -36,10 +36,10 @@ def cases_table(outcome: Outcome) -> Table:
     columns |= {f"z {SET_NAMES[name]}": chosen.z for name, chosen in outcome.sets.items()}
     for name, chosen in outcome.sets.items():
         columns[f"combination {SET_NAMES[name]}"] = governing_combinations(model, chosen)
-        if any(situation.leading for situation in model.situations):
-            columns[f"leading load {SET_NAMES[name]}"] = model.leading(chosen.rows)
+        if model.situations.leading.any():
+            columns[f"leading load {SET_NAMES[name]}"] = model.situations.leading[chosen.governing]
         if model.study.method == "sampling":
-            columns[f"standard error {SET_NAMES[name]}"] = chosen.solved.caveat[chosen.rows]
+            columns[f"standard error {SET_NAMES[name]}"] = chosen.solved.caveat[chosen.governing]
             formats[f"standard error {SET_NAMES[name]}"] = ".4f"
     if why := reasons(model, outcome.sets["current"]):
         columns["remark"] = [why.get(case, "") for case in range(len(model.family))]

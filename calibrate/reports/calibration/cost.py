@@ -18,7 +18,7 @@ def cost_curve(outcome: Outcome) -> dict[str, Array]:
     model, z = outcome.model, outcome.sets[outcome.proposed].z
     scales, betas, costs = _scales(today=1 / outcome.sets[outcome.proposed].material), [], []
     for scale in scales:
-        beta = model.solve(scale * z[model.row_case], quick=True).beta[model.case_rows].min(axis=0)
+        beta = model.beta(scale * z, quick=True)
         betas.append(model.family.mean(beta))
         costs.append(model.family.mean(expected_cost(model, np.log(scale * z), beta)))
     return {"scale": scales, "beta_mean": np.array(betas), "cost": np.array(costs)}

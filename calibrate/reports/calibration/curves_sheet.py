@@ -4,7 +4,6 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from calibrate.calibration.cases.curves import Curves
-from calibrate.calibration.run import Outcome
 from calibrate.model.arrays import Array
 from calibrate.reports.book import Book
 
@@ -13,7 +12,7 @@ _FIRST_NODE_COLUMN = 4
 
 
 def place_formula(curves: Curves, sheet: str, row: int, z: str) -> str:
-    """Where z lies on a row's curve, counted in nodes."""
+    """Where z lies on the curve in a row, counted in nodes."""
     low, high = (f"{sheet}!${letter}${row + 2}" for letter in "CD")
     position = f"{curves.nodes - 1}*LN({z}/{low})/LN({high}/{low})"
     return f'IF(AND({z}>={low},{z}<{high}),{position},"{OUT}")'
@@ -33,16 +32,19 @@ def beta_formula(curves: Curves, sheet: str, row: int, place: str) -> str:
     return f"IF(OR({at_corner}),MIN({b0}+{t}*{s0},{b1}-(1-{t})*{s1}),{cubic})"
 
 
-def read_curves(curves: Curves, log_z: Array, rows: Array) -> tuple[Array, Array]:
-    """What those two formulas give, with a β of NaN for out of range."""
+def read_curves(curves: Curves, log_z: Array) -> tuple[Array, Array]:
+    """What those two formulas give for each case's situations, with a β of NaN for out of range."""
+    situations = curves.situations.of_cases
     position = (log_z - curves.low) / curves.spacing
     node = np.clip(position.astype(int), 0, curves.nodes - 2)
-    known = curves.covers(log_z) & curves.solved[rows, node] & curves.solved[rows, node + 1]
-    return position, np.where(known, curves.at(log_z, rows), np.nan)
+    known = (
+        curves.covers(log_z) & curves.solved[situations, node] & curves.solved[situations, node + 1]
+    )
+    return position, np.where(known, curves.at(log_z, situations), np.nan)
 
 
-def write_curves(book: Book, outcome: Outcome, curves: Curves) -> str:
-    sheet, cases = book.add_sheet("Curves"), curves.row_case
+def write_curves(book: Book, curves: Curves) -> str:
+    sheet, cases = book.add_sheet("Curves"), curves.situations.case
     headings = ["case", "leading load", "lowest z", "highest z"]
     headings += [f"{kind} {node}" for node in range(curves.nodes) for kind in ("β", "slope")]
     book.add_table(
@@ -54,7 +56,7 @@ def write_curves(book: Book, outcome: Outcome, curves: Curves) -> str:
     nodes = np.stack([curves.beta, curves.slope * curves.spacing[cases, None]], axis=2)
     nodes = np.where(curves.solved[:, :, None], nodes.round(6), np.nan).reshape(len(cases), -1)
     ends = np.exp([curves.low[cases], curves.high[cases]]).T
-    leading = outcome.model.leading(np.arange(len(cases)))
+    leading = curves.situations.leading
     for row, numbers in enumerate(np.hstack([ends, nodes]).tolist()):
         for column, value in enumerate([int(cases[row]) + 1, leading[row] or None, *numbers]):
             book.put(sheet, row + 1, column, value)

@@ -48,22 +48,21 @@ def quantities(found: DesignValues) -> dict[str, Array]:
 
 
 def summaries(outcome: Outcome, found: DesignValues) -> Iterator[VariableSummary]:
-    """A load counts where it leads, or accompanies; any other variable in the governing row."""
+    """A load counts where it leads or accompanies, any other in the governing situation."""
     model, family = outcome.model, outcome.model.family
-    rows = np.arange(len(found.z))
-    leading, governs, every = model.leading(rows), np.isin(rows, found.governing), quantities(found)
-    per_case = np.bincount(model.row_case)[model.row_case]
+    cases, leading, every = model.situations.case, model.situations.leading, quantities(found)
+    governs, per_case = np.isin(np.arange(len(cases)), found.governing), np.bincount(cases)[cases]
     for line, name in enumerate(model.variables):
         roles = {"": governs}
         if (leading == name).any():
             roles = {"leading": leading == name, "accompanying": np.isfinite(found.psi[line])}
-        definers = family.definers.get(name, np.full(len(family), -1))[model.row_case]
+        definers = family.definers.get(name, np.full(len(family), -1))[cases]
         if len(np.unique(definers)) > _MOST_ROWS_APART:
-            definers = np.full(len(rows), -1)
+            definers = np.full(len(cases), -1)
         for role, plays in roles.items():
             plays = plays & (np.nan_to_num(found.design_point[line]) != 0)
             # A case weighs the same however many loads this one accompanies in it.
-            weights = family.weights[model.row_case] / np.where(
+            weights = family.weights[cases] / np.where(
                 role == "accompanying", np.maximum(per_case - 1, 1), 1
             )
             for definer in np.unique(definers[plays]):
@@ -98,11 +97,14 @@ def fixed_alpha_effect(outcome: Outcome, found: DesignValues) -> dict[str, float
 
 def design_cases_table(outcome: Outcome, found: DesignValues) -> Table:
     model = outcome.model
-    rows = np.argsort(model.row_case, kind="stable")
-    cases = model.row_case[rows]
+    rows = model.situations.in_case_order
+    cases = model.situations.case[rows]
     columns = case_columns(model.family, cases)
-    if any(situation.leading for situation in model.situations):
-        columns |= {"leading": model.leading(rows), "governs": np.isin(rows, found.governing)}
+    if model.situations.leading.any():
+        columns |= {
+            "leading": model.situations.leading[rows],
+            "governs": np.isin(rows, found.governing),
+        }
     columns |= {"z": found.z[rows], "z, fixed α": found.fixed_z[cases]}
     columns["β, fixed α"] = found.fixed_beta[cases]
     formats = {"case": "d", "β, fixed α": ".3f"}

@@ -71,7 +71,7 @@ def _settings(outcome: Outcome) -> str:
         "Life-quality floor in each case." if "life_quality" in study.data else "",
         *(f"Constraint: {constraint.text}." for constraint in study.constraints),
     ]
-    if any(situation.leading for situation in outcome.model.situations):
+    if outcome.model.situations.leading.any():
         parts.append("Loads combine by Turkstra's rule, which overstates β a little.")
     return " ".join(filter(None, parts))
 
@@ -131,7 +131,9 @@ def _trust(outcome: Outcome) -> str:
             f"differs from {method.upper()}'s by {' to '.join(ends)}."
         )
     if method == "sampling" and outcome.is_evaluated:
-        error = max(chosen.solved.caveat[chosen.rows].max() for chosen in outcome.sets.values())
+        error = max(
+            chosen.solved.caveat[chosen.governing].max() for chosen in outcome.sets.values()
+        )
         return f"Every β is sampled, with a standard error of {error:.3f} or less."
     if method in ("mvfosm", "lognormal"):
         return (

@@ -78,7 +78,7 @@ class _WhatIf:
         self.compared = wording.compared_sets(outcome)
         self.shown = outcome.sets[list(self.compared)[-1]]
         self.count, self.log_z = len(self.model.family), np.log(self.shown.z)
-        self.position, self.betas = read_curves(self.curves, self.log_z, self.model.case_rows)
+        self.position, self.betas = read_curves(self.curves, self.log_z)
         self.beta = self.betas.min(axis=0)
         self.ratio_name, self.ratio = load_ratio(self.model)
         self.leaders = [f"β, situation {n + 1}" for n in range(len(self.betas))] * (
@@ -105,7 +105,7 @@ class _WhatIf:
         self.book.paragraph(self.sheet, 1, help_text, widths[:10])
         self._factors()
         self._results()
-        self._cases(write_curves(self.book, self.outcome, self.curves))
+        self._cases(write_curves(self.book, self.curves))
         self._chart()
 
     def _span(self, heading: str) -> str:
@@ -256,7 +256,7 @@ class _WhatIf:
 
     def _formulas_of(self, case: int, row: int, curves: str) -> dict[str, str]:
         z, beta, place = (f"{self.letters[h]}{row}" for h in ("z tried", _TRIED, "place on curve"))
-        rows = self.model.case_rows[:, case].tolist()
+        rows = self.model.situations.of_cases[:, case].tolist()
         typed = (
             f"COUNT($B${_FIRST_FACTOR_ROW + 1}:$B${self.results_row - 1})={len(self.shown.factors)}"
         )
