@@ -8,8 +8,9 @@ from scipy import special
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.cases.curves import Curves, tabulate
 from calibrate.errors import InputError, NoAnswerError
-from calibrate.model.arrays import Array, bisect
+from calibrate.model.arrays import Array
 from calibrate.model.families import log_phi
+from calibrate.model.roots import bisect
 from calibrate.progress import Progress
 
 _FIRST_REACH, _WIDENINGS = 0.8, 6

@@ -15,6 +15,7 @@ from scipy import special
 
 from calibrate.fitting.fits import Estimate, Fit, marginal
 from calibrate.model.arrays import Array, Column
+from calibrate.model.roots import newton
 
 SIMULATED_SAMPLES = 4000
 _LARGEST_SIMULATED = 200  # Beyond this n the errors only shrink, and keep their shape.
@@ -114,22 +115,20 @@ def _location_and_scale(law: str, y: Array) -> tuple[Column, Column]:
     z = (y - mean[..., None]) / sd[..., None]
     least = z.min(axis=-1)
     z -= least[..., None]
-    # Newton's method on the likelihood equation for 1/scale, kept inside a bracket.
-    low, high = -1 / least, np.full_like(least, np.inf)
-    rate = np.maximum(low, 1.28)
-    for _ in range(100):
+
+    def likelihood_equation(rate: Array, _: Column) -> tuple[Array, Array]:
+        """mean(z) − Σ z w / Σ w − 1/rate with w = exp(−rate z), and its slope."""
         weights = np.exp(-rate[..., None] * z)
         total = weights.sum(axis=-1)
         weights *= z
         centre = weights.sum(axis=-1) / total
         slope = rate**-2 + np.einsum("...i,...i", weights, z) / total - centre**2
-        step = (1 / rate + least + centre) / slope
-        if np.all(np.abs(step) < 1e-11 * rate):
-            break
-        low, high = np.where(step > 0, rate, low), np.where(step < 0, rate, high)
-        inside = (rate + step >= low) & (rate + step <= high)
-        rate = np.where(inside, rate + step, (low + high) / 2)
-    return mean + sd * (least - np.log(total / y.shape[-1]) / rate), sd / rate
+        return -(1 / rate + least + centre), slope
+
+    start = np.maximum(-1 / least, 1.28)
+    rate, _ = newton(likelihood_equation, start, 1e-11, -1 / least)
+    share = np.exp(-rate[..., None] * z).mean(axis=-1)
+    return mean + sd * (least - np.log(share) / rate), sd / rate
 
 
 def _anderson_darling(log_cdf: Array, log_survival: Array) -> Array:

@@ -11,7 +11,8 @@ from calibrate.fitting.censored import FAMILIES, LifeFit, fit_lives
 from calibrate.fitting.constant_rate import NoFailureBound, Repairs, no_failure_bound, repairs
 from calibrate.fitting.lives import Lives
 from calibrate.fitting.survival import Steps, survival_steps
-from calibrate.model.arrays import Array, Column, bisect
+from calibrate.model.arrays import Array, Column
+from calibrate.model.roots import bisect
 
 _FEW_FAILURES = 10
 _FAR_BEYOND = 2.0

@@ -1,6 +1,6 @@
 """Columns of a batch. One value that holds for every case stays a scalar, which is faster."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -55,15 +55,3 @@ def collecting_refusals() -> Iterator[list[Array]]:
         yield conditions
     finally:
         _collected.reset(token)
-
-
-def bisect(rising: Callable[[Array], Column], low: Column, high: Column, steps: int = 64) -> Array:
-    """The zero of a rising function for each case, to the precision of a float.
-
-    Unlike SciPy's root finders this costs no import, and parameters are found at start-up.
-    """
-    for _ in range(steps):
-        middle = np.asarray(0.5 * (low + high))
-        above = rising(middle) > 0
-        low, high = np.where(above, low, middle), np.where(above, middle, high)
-    return np.asarray(0.5 * (low + high))

@@ -8,9 +8,10 @@ import numpy as np
 
 from calibrate.errors import InputError, suggestion, under
 from calibrate.model import keys
-from calibrate.model.arrays import Array, Column, bisect, require
+from calibrate.model.arrays import Array, Column, require
 from calibrate.model.families import LOGNORMAL, NORMAL, Family
 from calibrate.model.marginal import Marginal
+from calibrate.model.roots import bisect
 
 _NODES, _TERMS = 200, 120
 

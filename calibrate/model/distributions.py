@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.model import families
-from calibrate.model.arrays import Array, Column, bisect, require
+from calibrate.model.arrays import Array, Column, require
 from calibrate.model.families import Family, Shapes
 from calibrate.model.keys import folded, keyword
 from calibrate.model.marginal import Marginal
+from calibrate.model.roots import bisect
 
 Parameters = Mapping[str, Column]
 

@@ -10,12 +10,13 @@ import numpy as np
 
 from calibrate.errors import InputError, listing, under
 from calibrate.model import keys
-from calibrate.model.arrays import Column, bisect, require
+from calibrate.model.arrays import Column, require
 from calibrate.model.distributions import DISTRIBUTIONS, Distribution, Parameters, distribution_name
 from calibrate.model.expressions.expression import Expression, constant
 from calibrate.model.expressions.parser import parse
 from calibrate.model.expressions.program import evaluate
 from calibrate.model.marginal import Marginal
+from calibrate.model.roots import bisect
 
 MOMENT_KEYS = ("mean", "sd", "cov", "bias")
 NOMINAL_KEYS = ("nominal", "fractile")

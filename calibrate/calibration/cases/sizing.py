@@ -13,6 +13,7 @@ from calibrate.model.expressions.branches import switch
 from calibrate.model.expressions.derivatives import derivative
 from calibrate.model.expressions.expression import Expression, walk
 from calibrate.model.expressions.program import compiled
+from calibrate.model.roots import newton
 
 Margins = tuple[Expression, ...]
 Values = Mapping[str, Column]
@@ -139,21 +140,12 @@ def _scan(margins: Margins, values: Values, scan: Array) -> tuple[Column, Column
 
 
 def _refine(margins: Margins, values: Values, z: Column, low: Column, high: Column) -> Column:
-    """Newton's method on the tightest check, kept between a z that fails and one that passes."""
-    for _ in range(90):
+    """The root of the tightest check near z, between a z that fails and one that passes."""
+
+    def tightest(z: Array, _: Column) -> tuple[Column, Column]:
         (spare, slope), *others = _with_slopes(margins, values, z)
         for other, other_slope in others:
             spare, slope = np.minimum(spare, other), np.where(other < spare, other_slope, slope)
-        passes = spare >= 0
-        past_peak = ~passes & ~(slope > 0) & np.isinf(high) & (spare < 0)
-        high = np.where(passes, z, high)
-        low = np.where(passes | past_peak, low, z)
-        newton = np.clip(z - spare / slope, z / 2, z * 2)
-        on_root = (slope > 0) & (np.abs(newton - z) <= _PRECISION * z)
-        on_jump = high - low <= _PRECISION * z
-        if np.all(on_root | on_jump | np.isnan(z)):
-            break
-        inside = (slope > 0) & (newton > low) & (newton < high)
-        otherwise = np.where(np.isinf(high), z * np.where(past_peak, 0.7, 2), (low + high) / 2)
-        z = np.where(on_root | on_jump, z, np.where(inside, newton, otherwise))
-    return np.where(on_root, z, np.where(on_jump, high, np.nan))
+        return spare, slope
+
+    return newton(tightest, z, _PRECISION, low, high)[0]

@@ -6,6 +6,7 @@
 import numpy as np
 
 from calibrate.model.arrays import Array
+from calibrate.model.roots import halve
 from calibrate.reliability.counted import CountedLimitState
 
 _RADII = np.concatenate([np.arange(0.25, 8, 0.25), np.arange(8, 14), np.arange(14, 38, 3)])
@@ -45,11 +46,11 @@ def crossings(
         rays, inner = rays[:, ~beyond], radius
         if radius > min([known, *high[:1]]) + _DEPTH or not rays.size:
             break
-    rays, inside, outside = np.hstack(found), np.array(low), np.array(high)
-    for _ in range(10 if limit_state.cheap and rays.size else 0):
-        middle = (inside + outside) / 2
-        beyond = side * limit_state.value(middle * rays) <= 0
-        inside, outside = np.where(beyond, inside, middle), np.where(beyond, middle, outside)
+    rays = np.hstack(found)
+    steps = 10 if limit_state.cheap and rays.size else 0
+    outside, _ = halve(
+        lambda r: side * limit_state.value(r * rays) <= 0, np.array(high), np.array(low), steps
+    )
     points = rays * outside
     return np.asarray(points[:, np.argsort(lengths(points), kind="stable")])
 

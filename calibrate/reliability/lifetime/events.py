@@ -12,6 +12,7 @@ from calibrate.model.expressions import branches
 from calibrate.model.expressions.expression import COMPARISONS, Expression, walk
 from calibrate.model.expressions.program import evaluate
 from calibrate.model.problem import TIME, Problem
+from calibrate.model.roots import illinois, last_positive
 from calibrate.reliability.lifetime import crossings
 from calibrate.reliability.lifetime.member import Draws, Member
 
@@ -44,7 +45,7 @@ def landmarks(member: Member, years: float) -> Array:
             above = values(switch, grid) > 0
             at = np.flatnonzero(above[1:] != above[:-1])
             ends = grid[at + ~above[at]], grid[at + above[at]]
-            new, apart = crossings.safe_end(partial(values, switch), *ends, 45), 1e-9 * years
+            new, apart = last_positive(partial(values, switch), *ends, 45), 1e-9 * years
         else:
             y = values(node, grid)
             rise = np.diff(y)
@@ -93,7 +94,7 @@ class RandomEvents:
             shared = np.broadcast_to(scan, (draws.count, len(scan)))
             grid = np.sort(np.hstack([shared, np.maximum(found, scan[0])]))
             between = crossings.brackets(functions, grid, functions(every[:, None], grid))
-            case, roots = between.case, crossings.roots(functions, between, 1e-12 * scan[-1])
+            case, roots = between.case, illinois(functions, between, 1e-12 * scan[-1])
             order = np.arange(len(case)) - np.searchsorted(case, case)
             new = np.zeros((draws.count, order.max(initial=-1) + 1))
             new[case, order] = roots

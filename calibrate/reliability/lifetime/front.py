@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from calibrate.model.arrays import Array
+from calibrate.model.roots import last_positive
 from calibrate.reliability.lifetime import crossings
 from calibrate.reliability.lifetime.integrals import Sampler
 from calibrate.reliability.lifetime.member import Member, Resolution
@@ -69,7 +70,7 @@ def _sample(
     values = np.column_stack([_margin(member, feet + along * step, now) for step in _LINE])
     found = crossings.brackets(margins, _LINE, values)
     ends = np.where(found.at_low > 0, [found.low, found.high], [found.high, found.low])
-    distance = crossings.safe_end(partial(margins, found.case), ends[0], ends[1], 52)
+    distance = last_positive(partial(margins, found.case), ends[0], ends[1], 52)
     u = feet[:, found.case] + along * distance
     # Each axis takes the part of the surface that faces it, so none meets it at a glance.
     slowness = {at: _slowness(member, u, region.axes[:, at, None], years) for at in _axes(region)}
@@ -89,6 +90,6 @@ def _slowness(member: Member, u: Array, along: Array, years: float) -> Array:
     reach = np.full(u.shape[1], _REACH)
     ahead, behind = earlier(reach) > 0, earlier(-reach) > 0
     safe = np.where(ahead, reach, -reach)
-    moved = np.abs(crossings.safe_end(earlier, safe, -safe, 42))
+    moved = np.abs(last_positive(earlier, safe, -safe, 42))
     slowness = np.where(moved > _STILL, years * _MOMENT / moved, np.inf)
     return np.where(ahead != behind, slowness, 0.0)

@@ -16,6 +16,7 @@ from calibrate.model.expressions.program import Program
 from calibrate.model.joint import join
 from calibrate.model.marginal import Marginal
 from calibrate.model.problem import TIME, Problem
+from calibrate.model.roots import illinois
 from calibrate.reliability.lifetime import crossings
 
 _PULSE_GRID = np.array([-30, -16, -10, -7.5, *range(-6, 7), 7.5, 10, 16, 30], dtype=float)
@@ -195,7 +196,7 @@ class Member:
         g = self.margin(draws, pulses(draws, grid[:, None, None]), times, resolution)
         g = g.reshape(len(grid), -1).T
         found = crossings.brackets(margins, grid, g)
-        w = crossings.roots(margins, found, 1e-6)
+        w = illinois(margins, found, 1e-6)
         change = np.where(found.at_high <= 0, 1.0, -1.0)
         # A dip may have moved the middle node, so its sign is counted up from the first.
         at_median = (g[:, 0] <= 0) + np.bincount(found.case, change * (w < 0), len(g))

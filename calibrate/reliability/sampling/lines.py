@@ -12,6 +12,7 @@ from scipy import special
 from calibrate.errors import InputError, suggestion
 from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
+from calibrate.model.roots import Brackets, illinois
 from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.first_order import search
 from calibrate.reliability.sampling.estimate import Effort, Estimate, Plan, Sums, block_size, run
@@ -133,7 +134,8 @@ class _Lines:
         edges = (t[1:] + t[:-1]) / 2
         cell, line = np.nonzero(fails[1:] != fails[:-1])
         ends = (t[cell, line], t[cell + 1, line], g[cell, line], g[cell + 1, line])
-        edges[cell, line] = self._roots(line, *ends)
+        tolerance = 1e-7 if self.limit_state.cheap else 1e-3
+        edges[cell, line] = illinois(lambda at, t: self.g(t, at), Brackets(line, *ends), tolerance)
         outer = np.full((1, count), np.inf)
         bounds = np.maximum(np.vstack([-outer, edges, outer]), self.start)
         node, line = np.nonzero(fails)
@@ -146,23 +148,3 @@ class _Lines:
         weight = probe_sd * np.exp(0.5 * probe**2 * (probe_sd**-2 - 1))
         pf = np.bincount(line, mass, count) + surprise * weight
         return pf, np.bincount(line, mass * np.isnan(g[node, line]), count)
-
-    def _roots(self, lines: Array, a: Array, b: Array, at_a: Array, at_b: Array) -> Array:
-        """The Illinois method, which bisects on every third step and where g is not finite."""
-        roots, active = (a + b) / 2, np.arange(len(a))
-        tolerance = 1e-7 if self.limit_state.cheap else 1e-3
-        for step in range(80):
-            if not active.size:
-                break
-            share = at_b / (at_b - at_a)
-            secant = np.isfinite(at_a + at_b) & (step < 6 or step % 3 > 0)
-            # Never nearer to an end than half the tolerance, so that the bracket closes.
-            least = np.minimum(0.5 * tolerance / np.abs(b - a), 0.5)
-            t = b + (a - b) * np.clip(np.where(secant, share, 0.5), least, 1 - least)
-            g = self.g(t, lines[active])
-            crossed = (g > 0) != (at_b > 0)
-            a, at_a = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2)
-            b, at_b, roots[active] = t, g, (a + t) / 2
-            going = np.abs(b - a) > tolerance
-            active, a, b, at_a, at_b = (part[going] for part in (active, a, b, at_a, at_b))
-        return np.asarray(roots)

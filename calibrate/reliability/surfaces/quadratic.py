@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from calibrate.errors import NoAnswerError
-from calibrate.model.arrays import Array, bisect
+from calibrate.model.arrays import Array
+from calibrate.model.roots import bisect
 from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import batch as form
 from calibrate.reliability.form.ihlrf import Status
