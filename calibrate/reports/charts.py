@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from calibrate.reports.book import LINE_POINTS, Book, Worksheet
+from calibrate.files.book import LINE_POINTS, Book, Worksheet
 from calibrate.reports.document import Chart, Series, plain_cells
 
 CHART_ROWS = 18

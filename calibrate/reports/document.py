@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     import pandas as pd
 
-    from calibrate.reports.book import Book
+    from calibrate.files.book import Book
 
 Cells = Any
 """A list or array of numbers, text, booleans or None. An empty cell needs its reason in a note."""

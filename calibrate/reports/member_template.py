@@ -1,10 +1,10 @@
 """A member list to fill in."""
 
 from calibrate.errors import InputError
+from calibrate.files.book import Book, Worksheet, line_count
 from calibrate.files.members.member_table import LIST_SHEET
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.files.saving import csv_bytes
-from calibrate.reports.book import Book, Worksheet, line_count
 from calibrate.steel.columns import COLUMNS, TEXT, ListColumn
 from calibrate.steel.units import UNITS, US, shown_unit
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate, pairwise, zip_longest
 
+from calibrate.files.book import BLUE, RED, Book, Worksheet, alignment, excel_format, line_count
 from calibrate.files.saving import REPORT_SUBJECT
-from calibrate.reports.book import BLUE, RED, Book, Worksheet, alignment, excel_format, line_count
 from calibrate.reports.charts import CHART_ROWS, ChartData
 from calibrate.reports.document import Chart, CustomSheets, Report, Sheet, Table, Text, cell_text
 

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from calibrate.calibration.study.keys import AXIS_KEYS, ROW_KEYS
+from calibrate.calibration.study.keys import TARGET as TARGET
 from calibrate.errors import InputError, KeyPath, under
 from calibrate.limits import MAX_CASES
 from calibrate.model import keys
@@ -17,17 +19,13 @@ from calibrate.model.definitions import Definition, check_name, read_definition
 from calibrate.model.expressions.expression import constant
 from calibrate.model.variables import VARIABLE_KEYS, read_quantity
 
-EQUATIONS = ("resistance", "design_resistance", "load_effect")
-TARGET = "target_beta"
-_ROW_KEYS = {key: key for key in ("weight", TARGET, *EQUATIONS)}
-_RANGE_KEYS = ("from", "to", "count", "values", "weights")
 _DEEPEST = 20
 
 TargetReader = Callable[[object], float]
 
 
 def own(key: str) -> str:
-    """The name under which one of our keys travels among the user's definitions."""
+    """The name of a study's key among the user's definitions, none of which has brackets."""
     return f"[{key}]"
 
 
@@ -104,7 +102,7 @@ def _numbers(raw: object) -> tuple[Array, Array]:
             "an axis is a list such as [0.6, 0.8], a range { from, to, count }, a table of named "
             "rows, or the name of a .csv or .xlsx file. Put a single value under [variables]."
         )
-    entries = keys.known_keys(raw, _RANGE_KEYS) if isinstance(raw, Mapping) else {}
+    entries = keys.known_keys(raw, AXIS_KEYS) if isinstance(raw, Mapping) else {}
     if not isinstance(raw, Mapping):
         values = _list(raw)
     elif entries.keys() - {"weights"} == {"values"}:
@@ -159,7 +157,7 @@ def _row(raw: object, path: KeyPath, read_target: TargetReader) -> Row:
     seen: set[str] = set()
     with under(label):
         for name, entry in keys.table(raw).items():
-            key = _ROW_KEYS.get(name.casefold(), "")
+            key = name.casefold() if name.casefold() in ROW_KEYS else ""
             if key in seen:
                 raise InputError(f"'{key}' is given twice. Remove one.", path=(name,))
             seen.add(key or f"{name} ")
@@ -188,4 +186,4 @@ def _is_axis(entry: object) -> bool:
         return False
     if _is_table_of_rows(entry):
         return all(isinstance(row, Mapping) for row in entry.values())
-    return not written.isdisjoint(_RANGE_KEYS) and written.isdisjoint(VARIABLE_KEYS)
+    return not written.isdisjoint(AXIS_KEYS) and written.isdisjoint(VARIABLE_KEYS)

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from calibrate.calibration.study.axes import EQUATIONS, TARGET, own
+from calibrate.calibration.study.axes import own
 from calibrate.calibration.study.family import Family, Template, signature
-from calibrate.calibration.study.study import FORMULA_KEYS, Study
+from calibrate.calibration.study.keys import EQUATIONS, FORMULA_KEYS, TARGET
+from calibrate.calibration.study.study import Study
 from calibrate.errors import InputError, KeyPath, under
 from calibrate.model.arrays import Array, Column
 from calibrate.model.definitions import Scope

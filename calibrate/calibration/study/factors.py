@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calibrate.calibration.study.keys import FACTOR_KEYS
 from calibrate.errors import InputError, suggestion, under
 from calibrate.model import keys
 from calibrate.model.arrays import Array, require
@@ -48,7 +49,7 @@ def read_factor(name: str, raw: object) -> Factor:
             value = keys.number(raw)
             return Factor(name, value, value, value)
         numbers = {}
-        for key, entry in keys.known_keys(raw, ("value", "min", "max", "step")).items():
+        for key, entry in keys.known_keys(raw, FACTOR_KEYS).items():
             with under(key):
                 numbers[key] = keys.number(entry)
         for key in ("value", "min", "max"):

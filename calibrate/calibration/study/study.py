@@ -6,8 +6,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from calibrate.calibration.study.axes import EQUATIONS, TARGET, Axis, all_rows, own, read_axes
+from calibrate.calibration.study.axes import Axis, all_rows, own, read_axes
 from calibrate.calibration.study.factors import Constraint, Factor, read_constraints, read_factor
+from calibrate.calibration.study.keys import (
+    ALL_METHODS,
+    FORMULA_KEYS,
+    METHODS,
+    OBJECTIVES,
+    SOURCE_KEYS,
+    STUDY_KEYS,
+    TARGET,
+)
 from calibrate.errors import InputError, Origin, under
 from calibrate.model import keys
 from calibrate.model.arrays import require
@@ -17,19 +26,7 @@ from calibrate.model.expressions.expression import Expression
 from calibrate.model.variables import STATUSES, RandomVariable, read_quantity
 from calibrate.reliability.targets import Target, named_target
 
-OBJECTIVES = ("beta", "probability", "resistance", "material")
-METHODS = {
-    2: ("form", "mvfosm", "lognormal"),
-    3: ("form", "sorm", "sampling"),
-    4: ("form", "sorm", "sampling"),
-}
 LEVEL_NAMES = {2: "II", 3: "III", 4: "IV"}
-FORMULA_KEYS = (*EQUATIONS, "cost", "life_quality", "load_ratio")
-STUDY_KEYS = (
-    *("title", "description", "reference_period", TARGET, "target_period", "beta_min"),
-    *("objective", "level", "method", "constraints", "correlation", *FORMULA_KEYS),
-    *("combinations", "factors", "variables", "cases", "sources"),
-)
 _LARGEST_BETA = 30
 
 T = TypeVar("T")
@@ -160,7 +157,7 @@ def _level(raw: object) -> int:
 
 
 def _method(raw: object, level: int) -> str:
-    method = keys.keyword(raw, dict.fromkeys(METHODS[2] + METHODS[3]), "method")
+    method = keys.keyword(raw, ALL_METHODS, "method")
     choices = ", ".join(METHODS[level])
     message = f"level {level} has no method '{method}'. Change the level, or choose from {choices}."
     require(method in METHODS[level], message)
@@ -186,7 +183,7 @@ def _sources(raw: object) -> dict[str, Source]:
     for name, entry in keys.table(raw).items():
         with under(name):
             given = keys.known_keys(
-                {"source": entry} if isinstance(entry, str) else entry, ("source", "status")
+                {"source": entry} if isinstance(entry, str) else entry, SOURCE_KEYS
             )
             status = keys.keyword(given["status"], STATUSES, "status") if "status" in given else ""
             sources[name] = Source(keys.text(given.get("source", "")), status)

@@ -1,4 +1,4 @@
-"""One spelling for a study or problem, in which TOML and workbook agree, and its digest."""
+"""The canonical form of a study or problem, the same from TOML and a workbook, and its digest."""
 
 import hashlib
 import json
@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from calibrate.calibration.study.keys import FACTOR_KEYS, ROW_KEYS, SOURCE_KEYS, STUDY_KEYS
 from calibrate.errors import InputError
 from calibrate.files.studies import entries
 from calibrate.files.studies.entries import Entries, is_rows, respelled
@@ -13,8 +14,7 @@ from calibrate.files.tables.grid import trimmed
 from calibrate.files.tables.numerals import readings
 from calibrate.model import keys
 from calibrate.model.distributions import distribution_name
-
-_KEYWORDS = ("objective", "method", "status")
+from calibrate.model.problem_reader import PROBLEM_KEYS
 
 
 def canonical(data: Mapping[str, Any]) -> Entries:
@@ -22,8 +22,8 @@ def canonical(data: Mapping[str, Any]) -> Entries:
 
     Users' names keep their order, which is the order of the cases and of the random draws.
     """
-    order = entries.PROBLEM_KEYS if entries.is_problem(data) else entries.STUDY_KEYS
-    inner = {"factors": entries.FACTOR_KEYS, "sources": entries.SOURCE_KEYS}
+    order = PROBLEM_KEYS if entries.is_problem(data) else STUDY_KEYS
+    inner = {"factors": FACTOR_KEYS, "sources": SOURCE_KEYS}
     document: Entries = {}
     for key, entry in _ordered(data, order).items():
         if key == "lifetime":
@@ -64,8 +64,8 @@ def _row(row: Mapping[str, Any]) -> Entries:
         else:
             entry = _fields(entry, entries.FIELD_KEYS)
             entry = entry["values"] if isinstance(entry, dict) and [*entry] == ["values"] else entry
-        result[name.casefold() if name.casefold() in entries.ROW_KEYS else _text(name)] = entry
-    ours = (key for key in entries.ROW_KEYS if isinstance(result.get(key), float | str))
+        result[name.casefold() if name.casefold() in ROW_KEYS else _text(name)] = entry
+    ours = (key for key in ROW_KEYS if isinstance(result.get(key), float | str))
     return {key: result[key] for key in ours} | result
 
 
@@ -93,7 +93,7 @@ def _plain(value: Any, key: str) -> Any:
             return distribution_name(text)
         except InputError:
             return text
-    if key in _KEYWORDS:
+    if key in entries.KEYWORD_KEYS:
         return text.lower()
     if key in entries.TEXT_KEYS or key == "system" or "," in text:
         return text

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
+from calibrate.calibration.study.keys import ROW_KEYS
 from calibrate.errors import InputError
 from calibrate.files.studies import entries
 from calibrate.files.studies.case_table import FIELDS, WORD_GAP, CaseTable, Heading, read_heading
@@ -69,7 +70,7 @@ def _check_cells(table: DataTable, label: int | None, headings: Mapping[int, Hea
 def _is_spare(written: str, used: Collection[str]) -> bool:
     _, *rest = WORD_GAP.split(written)
     has_key = bool(rest) and spelled(rest[0], FIELDS) in FIELDS
-    return not (has_key or written in entries.ROW_KEYS or written in used)
+    return not (has_key or written in ROW_KEYS or written in used)
 
 
 def _holds_expressions(written: str, used: Collection[str]) -> bool:
@@ -99,4 +100,4 @@ def _respelled_headings(
             near -= set(defined)
         return ".".join([*near, *keys]) if len(near) == 1 else written
 
-    return [spelled(respelled(written), entries.ROW_KEYS) for written in headings]
+    return [spelled(respelled(written), ROW_KEYS) for written in headings]

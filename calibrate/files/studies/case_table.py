@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from calibrate.calibration.study.keys import ROW_KEYS
 from calibrate.errors import InputError, KeyPath, dotted, listing, suggestion
 from calibrate.files.studies import entries
 from calibrate.files.studies.entries import Entries, spelled
-from calibrate.files.study_workbook.layout import VALUE
+from calibrate.files.study_workbook.layout import TABLE, VALUE
 from calibrate.files.tables.grid import Unreadable
 from calibrate.files.tables.numerals import marks_shown, readings, to_value
 from calibrate.files.tables.tabular import DataTable
@@ -16,7 +17,6 @@ from calibrate.model.keys import folded, shown
 
 ORDER = "order.of.names"
 """The heading under which a row lists its names, if their order is not that of the columns."""
-TABLE = "table"
 Heading = tuple[str, ...]
 FIELDS = (*entries.FIELD_KEYS, TABLE)
 WORD_GAP = re.compile(r"\s*\.\s*|\s+")
@@ -96,7 +96,7 @@ def field_value(table: DataTable, row: int, column: int, key: str) -> Any:
     """A filled cell as the entry `key` needs it: text, a list, a number or an expression."""
     if key in entries.TEXT_KEYS or key == TABLE:
         return table.text(row, column)
-    if key in ("values", "weights", "years"):
+    if key in entries.LIST_KEYS:
         return _list(table, row, column)
     value = table.value(row, column)
     if isinstance(value, str):
@@ -142,8 +142,8 @@ def _number(value: float, unit: str, *, is_share: bool) -> float:
 def read_heading(table: DataTable, column: int, written: str = "") -> Heading:
     """`R.cov` or `R cov` as ("R", "cov"). `written` is the heading, if it was respelled."""
     written = written or table.headings[column]
-    if spelled(written, entries.ROW_KEYS) in entries.ROW_KEYS and not is_name(written):
-        return (spelled(written, entries.ROW_KEYS),)
+    if spelled(written, ROW_KEYS) in ROW_KEYS and not is_name(written):
+        return (spelled(written, ROW_KEYS),)
     name, *rest = WORD_GAP.split(written)
     if [folded(word) for word in rest] == [VALUE]:
         return (name,)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from calibrate.errors import InputError
 from calibrate.files.reading import read_bytes
-from calibrate.files.studies.plausibility import expression_slips
+from calibrate.files.studies.plausibility import expression_warnings
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.toml_file import parse_toml
 from calibrate.files.study_workbook.read import read_sheets
@@ -26,4 +26,4 @@ def parse_document(content: bytes, path: Path, *, with_notes: bool = False) -> D
 
 def load_document(path: Path, *, with_notes: bool = False) -> Document:
     document = parse_document(read_bytes(path), path, with_notes=with_notes)
-    return replace(document, warnings=(*document.warnings, *expression_slips(document.data)))
+    return replace(document, warnings=(*document.warnings, *expression_warnings(document.data)))

@@ -1,35 +1,24 @@
-"""The keys and shapes of entries in studies and problems, as far as files need to know them."""
+"""The nested entries of a study or a problem before they are checked: their keys and shapes."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, TypeGuard
 
+from calibrate.calibration.study.keys import AXIS_KEYS, SOURCE_KEYS, of_kind
 from calibrate.errors import InputError, KeyPath
 from calibrate.model.keys import folded
 from calibrate.model.variables import VARIABLE_KEYS
 
 Entries = dict[str, Any]
 
-STUDY_KEYS = (
-    *("title", "description", "code", "target_beta", "reference_period", "target_period"),
-    *("design_resistance", "resistance", "load_effect", "objective", "beta_min", "level"),
-    *("method", "cost", "life_quality", "load_ratio", "constraints", "correlation"),
-    *("combinations", "factors", "variables", "cases", "sources"),
-)
-PROBLEM_KEYS = (
-    *("title", "limit_state", "system", "solve_for", "target_beta"),
-    *("correlation", "limit_states", "variables", "lifetime"),
-)
-ROW_KEYS = ("weight", "target_beta", "resistance", "design_resistance", "load_effect")
-AXIS_KEYS = ("from", "to", "count", "values", "weights")
-FACTOR_KEYS = ("value", "min", "max", "step")
-SOURCE_KEYS = ("source", "status")
 LIFETIME_KEYS = ("pulses", "rate", "years")
 USUAL_VARIABLE_KEYS = ("dist", "mean", "bias", "sd", "cov", "nominal", "fractile")
 FIELD_KEYS = tuple(dict.fromkeys([*USUAL_VARIABLE_KEYS, *VARIABLE_KEYS, *AXIS_KEYS]))
-TEXT_KEYS = ("title", "description", "code", "source", "status", "dist", "solve_for", "pulses")
+TEXT_KEYS = (*of_kind("text"), *SOURCE_KEYS, "dist", "solve_for", "pulses")
 """Entries that stay text even if they look like a number."""
-_WITHOUT_EXPRESSIONS = {*TEXT_KEYS, "sources", "objective", "method"}
+LIST_KEYS = (*of_kind("list"), "values", "weights", "years")
+KEYWORD_KEYS = (*of_kind("keyword"), "status")
+_WITHOUT_EXPRESSIONS = {*TEXT_KEYS, *KEYWORD_KEYS, "sources"}
 
 
 def spelled(word: str, choices: Collection[str]) -> str:
@@ -70,7 +59,7 @@ def is_case_file(entry: object) -> TypeGuard[str]:
 
 
 def holders(axes: Entries, path: KeyPath = ("cases",)) -> Iterator[tuple[KeyPath, Entries]]:
-    """Everything that may hold axes: [cases] itself, and each row at any depth."""
+    """Each table that may hold axes, with its path: [cases] itself, and each row at any depth."""
     tables = [(name, entry) for name, entry in axes.items() if is_rows(entry)]
     yield path, axes
     for name, rows in tables:

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterator
 
+from calibrate.calibration.study.keys import ROW_KEYS
 from calibrate.errors import KeyPath, dotted, nearest
-from calibrate.files.studies import entries
 from calibrate.files.studies.entries import (
     Entries,
     holders,
@@ -68,7 +68,7 @@ def _merge_row(
     row: Entries, own: Entries, path: KeyPath, overrides: Overrides, whole: Collection[KeyPath]
 ) -> None:
     for written, entry in own.items():
-        name = spelled(written, entries.ROW_KEYS) if len(path) > 1 else written
+        name = spelled(written, ROW_KEYS) if len(path) > 1 else written
         if is_rows(entry) and is_rows(row.get(name)) and (*path, name) not in whole:
             for label, inner in entry.items():
                 target = row[name].setdefault(label, {})
@@ -99,12 +99,12 @@ def _unused_names(study: Entries, own: Entries, known: Collection[str]) -> Itera
     used = names_used(study) if given else set()
     for key, name in given[:MOST_NAMES]:
         is_table = is_rows(tables_in(own, key)[name])
-        if name not in used and name.casefold() not in entries.ROW_KEYS and not is_table:
+        if name not in used and name.casefold() not in ROW_KEYS and not is_table:
             yield nothing_uses((key,), name, sorted(set(known) & used))
 
 
 def _settings_kept_by_rows(study: Entries, own: Entries) -> Iterator[str]:
-    for key in filter(own.__contains__, entries.ROW_KEYS):
+    for key in filter(own.__contains__, ROW_KEYS):
         restated = {path for path, row in holders(tables_in(own, "cases")) if key in row}
         rows = holders(tables_in(study, "cases"))
         if kept := [str(path[-1]) for path, row in rows if key in row and path not in restated]:
@@ -120,7 +120,7 @@ def _remove_elsewhere(code: Entries, name: str, section: str) -> None:
         if other != section and not is_rows(tables_in(code, other).get(name)):
             tables_in(code, other).pop(name, None)
     for path, row in holders(tables_in(code, "cases")):
-        if len(path) > 1 and name not in entries.ROW_KEYS and not is_rows(row.get(name)):
+        if len(path) > 1 and name not in ROW_KEYS and not is_rows(row.get(name)):
             row.pop(name, None)
 
 

@@ -3,14 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
+from calibrate.calibration.study.keys import AXIS_KEYS, FACTOR_KEYS, SOURCE_KEYS
 from calibrate.errors import KeyPath, dotted, listing
 from calibrate.files.studies import entries
 from calibrate.files.studies.entries import Entries, is_rows, respelled, tables_in
 from calibrate.model.keys import folded, is_number
 from calibrate.model.variables import NATIVE_KEYS, NOMINAL_KEYS
 
-_RIVALS = {"sd": {"cov"}, "cov": {"sd"}, "mean": {"bias"}, "bias": {"mean", "fractile"}}
-_RIVALS |= {"fractile": {"nominal", "bias"}, "nominal": {"fractile"}}
+_ALTERNATIVES = {"sd": {"cov"}, "cov": {"sd"}, "mean": {"bias"}, "bias": {"mean", "fractile"}}
+_ALTERNATIVES |= {"fractile": {"nominal", "bias"}, "nominal": {"fractile"}}
 _NOMINAL = set(NOMINAL_KEYS)
 
 
@@ -20,7 +21,7 @@ def is_partial(entry: object) -> bool:
         return False
     given = respelled(entry, entries.FIELD_KEYS)
     if "dist" not in given:
-        return given.keys().isdisjoint(entries.AXIS_KEYS)
+        return given.keys().isdisjoint(AXIS_KEYS)
     has_spread = given.keys() & {"sd", "cov"} or folded(str(given["dist"])).startswith("exp")
     has_moments = has_spread and given.keys() & {"mean", "bias", "fractile"}
     return not has_moments and given.keys().isdisjoint(NATIVE_KEYS)
@@ -29,14 +30,14 @@ def is_partial(entry: object) -> bool:
 def restated_factor(entry: Any, base: Any) -> Any:
     if not isinstance(entry, dict):
         return entry
-    given = respelled(entry, entries.FACTOR_KEYS)
+    given = respelled(entry, FACTOR_KEYS)
     if given.keys() >= {"value", "min", "max"}:
         return entry
     return (base if isinstance(base, dict) else {"value": base} if is_number(base) else {}) | given
 
 
 class Overrides:
-    """Restates variables, and remembers those that lose what ties them to the code's loads."""
+    """Restates variables, and notes those that thereby lose their nominal value or companion."""
 
     def __init__(self) -> None:
         self._lost: dict[str, dict[str, None]] = {}
@@ -88,7 +89,7 @@ class Overrides:
 def _completed(entry: Entries, base: Entries, *, is_companion: bool = False) -> Entries:
     given = respelled(entry, entries.FIELD_KEYS)
     # A figure that was changed no longer comes from the old source.
-    dropped = {*entries.SOURCE_KEYS, *(rival for key in given for rival in _RIVALS.get(key, ()))}
+    dropped = {*SOURCE_KEYS, *(other for key in given for other in _ALTERNATIVES.get(key, ()))}
     if "mean" not in base | given:
         dropped -= {"nominal"} | (set() if "bias" in given else {"fractile"})
     # A new mean or bias must not move the nominal value, whose default depends on which is given.

@@ -1,10 +1,11 @@
-"""Slips that are easily made in a spreadsheet, and that would still give a number."""
+"""Warnings of common mistakes in a study that would still give a number."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from calibrate.calibration.study.keys import ROW_KEYS
 from calibrate.errors import InputError, KeyPath, dotted, listing, nearest
 from calibrate.files.studies import entries
 from calibrate.files.studies.entries import Entries, holders, is_rows, names_used, tables_in
@@ -21,8 +22,8 @@ _SPREADSHEET_HABITS = {
 }
 
 
-def expression_slips(data: Entries) -> list[str]:
-    """Warnings of expressions that read well, but not as they would in a spreadsheet."""
+def expression_warnings(data: Entries) -> list[str]:
+    """Warnings of expressions that are valid, but would mean something else in a spreadsheet."""
     with_calls = (text for text in dict.fromkeys(entries.expressions(data)) if "(" in text)
     return [
         f"check {shown(text)}. {advice}"
@@ -32,14 +33,14 @@ def expression_slips(data: Entries) -> list[str]:
     ][:5]
 
 
-def slips(study: Entries) -> list[str]:
-    """Warnings. A gap that leaves a case undefined is refused here, where its cell is known."""
+def plausibility_warnings(study: Entries) -> list[str]:
+    """An empty cell that leaves a case undefined is refused here, where its place is known."""
     every = list(holders(tables_in(study, "cases")))
     defined = Counter(name for _, holder in every for name in holder)
     defined.update([*tables_in(study, "variables"), *tables_in(study, "factors")])
     used, warnings = names_used(study), list(_hidden(study))
     overridden = {str(name).casefold() for name in defined}
-    equations = [study.get(key) for key in entries.ROW_KEYS if key not in overridden]
+    equations = [study.get(key) for key in ROW_KEYS if key not in overridden]
     needed = names_used([equations, list(tables_in(study, "combinations").values())])
     unused: dict[str, KeyPath] = {}
     for path, holder in every:
@@ -59,7 +60,7 @@ def slips(study: Entries) -> list[str]:
 
 def overridden_settings(study: Entries) -> Iterator[str]:
     for name, axis in entries.defined_in_every_case(study).items():
-        if (key := name.casefold()) in entries.ROW_KEYS and key in study:
+        if (key := name.casefold()) in ROW_KEYS and key in study:
             yield (
                 f"the study's {key} has no effect, since cases.{axis} gives every case its own. "
                 "Change it there, or clear it there."
@@ -125,9 +126,9 @@ def _missing_nominals(path: KeyPath, rows: _Rows) -> Iterator[str]:
 
 def _unused(tables: Mapping[str, KeyPath], used: set[str]) -> Iterator[str]:
     """`tables` holds the names that no expression uses, each with a table that has it."""
-    choices = [*sorted(used)[:MOST_NAMES], *entries.ROW_KEYS]
+    choices = [*sorted(used)[:MOST_NAMES], *ROW_KEYS]
     for name, path in list(tables.items())[:MOST_NAMES]:
-        if name.casefold() not in entries.ROW_KEYS:
+        if name.casefold() not in ROW_KEYS:
             yield nothing_uses(path, name, choices)
 
 

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from calibrate.calibration.study.keys import SOURCE_KEYS
 from calibrate.errors import KeyPath, dotted, listing
 from calibrate.files import library
 from calibrate.files.studies.canonical import canonical
-from calibrate.files.studies.entries import SOURCE_KEYS, Entries, holders, is_rows, tables_in
+from calibrate.files.studies.entries import Entries, holders, is_rows, tables_in
 from calibrate.files.studies.toml_file import read_toml
 
 _MOST_ROWS = 1000  # A larger family is no copy of a code, and would be slow to go through.

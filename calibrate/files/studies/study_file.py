@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from calibrate.calibration.study.keys import ROW_KEYS, STUDY_KEYS
 from calibrate.errors import InputError, KeyPath, Origin, suggestion, under
 from calibrate.files import library
 from calibrate.files.studies import entries
@@ -18,7 +19,7 @@ from calibrate.files.studies.entries import Entries, holders, names_used, tables
 from calibrate.files.studies.inheritance import inherit
 from calibrate.files.studies.overrides import Overrides
 from calibrate.files.studies.places import JoinedOrigin, Locator
-from calibrate.files.studies.plausibility import overridden_settings, slips
+from calibrate.files.studies.plausibility import overridden_settings, plausibility_warnings
 from calibrate.files.studies.provenance import stale_sources
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.toml_file import read_toml
@@ -70,7 +71,7 @@ def resolve_study(document: Document, path: Path) -> StudyDocument:
     with origin.locating():
         if entries.is_problem(document.data):
             raise InputError("this is a problem, not a study. Use 'calibrate analyse' on it.")
-        data = entries.respelled(_copy(document.data), entries.STUDY_KEYS)
+        data = entries.respelled(_copy(document.data), STUDY_KEYS)
         warnings += _record_warnings(document)
         code: Entries = {}
         if "code" in data:
@@ -90,7 +91,7 @@ def resolve_study(document: Document, path: Path) -> StudyDocument:
         if path.parent != library.codes_folder():
             overrides.complete_rows(code or data, set(tables_in(data, "variables")))
             warnings += overrides.warnings()
-            warnings += stale_sources(code or data) + slips(code or data)
+            warnings += stale_sources(code or data) + plausibility_warnings(code or data)
     name, record = path.stem.removesuffix(".report"), document.record
     return StudyDocument(
         code or data, origin, name, tuple(inputs), record.seed, record.options, tuple(warnings)
@@ -130,7 +131,7 @@ def _case_files(
         if not os.path.isfile(file):  # noqa: PTH113
             message = f"there is no file '{file}'. Put it beside the study, or mend its name."
             raise InputError(message, path=(*path, name))
-        table = read_table(file, expected=[*entries.ROW_KEYS, *used])
+        table = read_table(file, expected=[*ROW_KEYS, *used])
         if (rows := rows + len(table.rows)) > MAX_CASES:
             message = f"there are more rows than the limit of {MAX_CASES:,} cases."
             raise InputError(f"{message} Use fewer.", place=str(file))

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from calibrate.calibration.study.keys import ROW_KEYS
 from calibrate.errors import InputError, KeyPath, dotted
-from calibrate.files.studies import entries
 from calibrate.files.studies.places import JoinedOrigin, Locator
 from calibrate.files.studies.record import Note
 from calibrate.files.study_workbook import layout
@@ -51,7 +51,7 @@ class FormSheets:
         if at is None and label != layout.ROW:  # A table of cases may name its rows as it likes.
             message = f"there is no row of headings with '{label}'. Put it back."
             raise InputError(message, place=f"{grid.file}, sheet '{grid.sheet}'")
-        table = DataTable(grid, entries.ROW_KEYS, at)
+        table = DataTable(grid, ROW_KEYS, at)
         if at is not None:
             table.move_to_front(list(map(folded, table.headings)).index(folded(label)))
         self.warnings += table.warnings

@@ -2,13 +2,17 @@
 
 from typing import NamedTuple
 
+from calibrate.calibration.study.keys import FACTOR_KEYS, SOURCE_KEYS
+from calibrate.files.studies.entries import USUAL_VARIABLE_KEYS
+from calibrate.model.variables import VARIABLE_KEYS
+
 STUDY, PROBLEM = "Study", "Problem"
 """The sheet of settings. Every other sheet's name starts with the same word."""
 SETTING, VALUE, ROW, EXPRESSION, NOTE = "Setting", "value", "Row", "expression", "note"
 NOTE_COLUMNS = (NOTE, "notes", "comment", "comments", "remark", "remarks")
 """Headings over free text. In a table of cases, a constant of such a name is `note.value`."""
 RECORD, NOTES, LISTS = "record", "notes", "lists"
-ABOUT = "About"
+ABOUT, TABLE = "About", "table"
 COMPANION = ".companion"
 OPTION = "option "
 LIST_NAME = "list {}"
@@ -21,16 +25,24 @@ class Section(NamedTuple):
     sheet: str
     label: str
     """The first heading, by which the header is found."""
+    columns: tuple[str, ...] = ()
+    """The headings after it that are always written."""
+    optional: tuple[str, ...] = ()
+    """Further headings that are understood."""
 
 
-FACTORS = Section("factors", "factors", "Factor")
-COMBINATIONS = Section("combinations", "combinations", "Combination")
-LIMIT_STATES = Section("limit_states", "limit states", "Limit state")
-VARIABLES = Section("variables", "variables", "Name")
-CASES = Section("cases", "cases", "Axis")
+_VARIABLE_COLUMNS = (VALUE, *USUAL_VARIABLE_KEYS, *SOURCE_KEYS)
+_OPTIONAL = tuple(key for key in VARIABLE_KEYS if key not in (*_VARIABLE_COLUMNS, "companion"))
+FACTORS = Section("factors", "factors", "Factor", FACTOR_KEYS, SOURCE_KEYS)
+COMBINATIONS = Section("combinations", "combinations", "Combination", (EXPRESSION,))
+LIMIT_STATES = Section("limit_states", "limit states", "Limit state", (EXPRESSION,))
+VARIABLES = Section("variables", "variables", "Name", _VARIABLE_COLUMNS, _OPTIONAL)
+CASES = Section("cases", "cases", "Axis", (TABLE, "values", "weights", "from", "to", "count"))
 CONSTRAINTS = Section("constraints", "constraints", "Constraint")
-CORRELATIONS = Section("correlation", "correlations", "First")
-SOURCES = Section("sources", "sources", "Name")
+CORRELATIONS = Section("correlation", "correlations", "First", ("second", "coefficient"))
+SOURCES = Section("sources", "sources", "Name", SOURCE_KEYS)
+UNNAMED = (CONSTRAINTS, CORRELATIONS)
+"""The sections that are lists. In the others each row starts with its name."""
 SECTIONS = {
     STUDY: (FACTORS, COMBINATIONS, VARIABLES, CASES, CONSTRAINTS, CORRELATIONS, SOURCES),
     PROBLEM: (VARIABLES, LIMIT_STATES, CORRELATIONS),

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from calibrate.calibration.study.keys import AXIS_KEYS
 from calibrate.errors import InputError, KeyPath, suggestion
 from calibrate.files.studies import entries
-from calibrate.files.studies.case_table import TABLE, CaseTable, read_heading
+from calibrate.files.studies.case_table import CaseTable, read_heading
 from calibrate.files.studies.entries import Entries
 from calibrate.files.study_workbook import layout
 from calibrate.files.study_workbook.form_sheets import FormSheets, note_columns
+from calibrate.files.study_workbook.layout import TABLE
 from calibrate.limits import MAX_CASE_SHEETS, MAX_CASES, MAX_NESTING
 from calibrate.model.keys import folded
 
@@ -52,7 +54,7 @@ class LinkedSheets:
         columns = (at for at in range(1, len(table.headings)) if at not in note_columns(table))
         cases = CaseTable(table, 0, {at: read_heading(table, at) for at in columns})
         sheets.parts[path] = cases.place
-        for key in (TABLE, *entries.AXIS_KEYS):
+        for key in (TABLE, *AXIS_KEYS):
             sheets.parts.pop((*path, key), None)
         for at, (label, row) in enumerate(cases.rows.items()):
             sheets.keep_remarks(table, at, (*path, label))

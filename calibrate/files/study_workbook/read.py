@@ -3,9 +3,10 @@
 import re
 from typing import Any
 
+from calibrate.calibration.study.keys import SOURCE_KEYS, STUDY_KEYS
 from calibrate.errors import InputError, dotted, suggestion
 from calibrate.files.studies import entries
-from calibrate.files.studies.case_table import TABLE, field_value
+from calibrate.files.studies.case_table import field_value
 from calibrate.files.studies.entries import Entries, spelled
 from calibrate.files.studies.places import Locator
 from calibrate.files.studies.record import Document
@@ -18,18 +19,7 @@ from calibrate.files.study_workbook.record_sheets import read_notes, read_record
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.tables.xlsx_file import Workbook
 from calibrate.model.keys import folded
-from calibrate.model.variables import VARIABLE_KEYS
-
-_COLUMNS = {
-    layout.FACTORS: (*entries.FACTOR_KEYS, *entries.SOURCE_KEYS),
-    layout.COMBINATIONS: (layout.EXPRESSION,),
-    layout.LIMIT_STATES: (layout.EXPRESSION,),
-    layout.VARIABLES: (layout.VALUE, *(key for key in VARIABLE_KEYS if key != "companion")),
-    layout.CASES: (TABLE, *entries.AXIS_KEYS),
-    layout.SOURCES: entries.SOURCE_KEYS,
-    layout.CONSTRAINTS: (),
-    layout.CORRELATIONS: ("second", "coefficient"),
-}
+from calibrate.model.problem_reader import PROBLEM_KEYS
 
 
 def read_sheets(workbook: Workbook) -> Document:
@@ -59,7 +49,7 @@ class _Reader:
             if section.key in data:
                 message = f"'{section.key}' has the sheet '{table.grid.sheet}'. Remove this row."
                 raise InputError(message, place=self.parts[("setting", section.key)]((), ()))
-            listed = section in (layout.CONSTRAINTS, layout.CORRELATIONS)
+            listed = section in layout.UNNAMED
             if found := self.listed(table, section) if listed else self.named(table, section):
                 data[section.key] = found
         if self.constant_sources:
@@ -77,7 +67,7 @@ class _Reader:
             if folded(name) == "format" and table.rows[row][column] is not None:
                 self.parts[("format",)] = cell_locator(table, row, column)
                 check_format({"format": table.value(row, column)})
-        known = entries.STUDY_KEYS if self.kind == layout.STUDY else entries.PROBLEM_KEYS
+        known = STUDY_KEYS if self.kind == layout.STUDY else PROBLEM_KEYS
         for name, row, column in lines:
             outer, _, inner = name.partition(".")
             path = (spelled(outer, known), *[spelled(inner, entries.LIFETIME_KEYS)] * bool(inner))
@@ -148,7 +138,7 @@ class _Reader:
 
     def move_source(self, fields: Entries, name: str, place: Locator) -> None:
         """A source typed beside a constant or a factor belongs under [sources]."""
-        source = {key: fields.pop(key) for key in entries.SOURCE_KEYS if key in fields}
+        source = {key: fields.pop(key) for key in SOURCE_KEYS if key in fields}
         if source and self.kind == layout.STUDY:
             self.constant_sources[name] = source
             self.parts[("sources", name, "status")] = place
@@ -159,15 +149,16 @@ class _Reader:
 def _columns(table: DataTable, section: Section) -> dict[str, int]:
     """Where each of a section's keys is; the first column holds the names."""
     columns: dict[str, int] = {}
+    known = (*section.columns, *section.optional)
     for at, heading in list(enumerate(table.headings))[1:]:
-        key = spelled(heading, _COLUMNS[section])
+        key = spelled(heading, known)
         if key in columns:
             message = f"two columns are headed '{key}'. Remove one."
             raise InputError(message, place=table.place(None, at, named=False))
-        if key in _COLUMNS[section]:
+        if key in known:
             columns[key] = at
         elif folded(heading) not in layout.NOTE_COLUMNS:
-            offer = suggestion(heading, [*_COLUMNS[section], layout.NOTE])
+            offer = suggestion(heading, [*known, layout.NOTE])
             message = f"unknown heading '{heading}'. {offer}"
             raise InputError(message, place=table.place(None, at, named=False))
     return columns

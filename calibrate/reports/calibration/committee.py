@@ -1,4 +1,4 @@
-"""The tables that a committee argues over: factors, groups, maps of β, and who pays."""
+"""The committee's tables: factors, β by group and by pair of axes, and changes in material."""
 
 from collections.abc import Iterator
 from itertools import combinations
@@ -102,8 +102,10 @@ def _maps(outcome: Outcome, axes: dict[str, Groups]) -> Iterator[Table | Text]:
             label if isinstance(label, str) else cell_text(label, ".12g")
             for label in axes[across].labels
         ]
-        aims = np.where(empty, 0, cells.mean(targets).reshape(shape))
-        shaded = dict(zip(headings, aims, strict=True)) if np.isfinite(targets).all() else {}
+        cell_targets = np.where(empty, 0, cells.mean(targets).reshape(shape))
+        shaded = (
+            dict(zip(headings, cell_targets, strict=True)) if np.isfinite(targets).all() else {}
+        )
         for name, heading in wording.compared_sets(outcome).items():
             means = np.where(empty, None, cells.mean(outcome.sets[name].beta).reshape(shape))  # type: ignore[call-overload]
             yield Table(

@@ -16,7 +16,7 @@ from calibrate.reports.calibration.trust import trust_sheets
 from calibrate.reports.document import CustomSheets, Report, Sheet, Table
 
 if TYPE_CHECKING:
-    from calibrate.reports.book import Book
+    from calibrate.files.book import Book
 
 
 def is_large(outcome: Outcome) -> bool:

@@ -6,12 +6,10 @@ import openpyxl
 import pytest
 
 import calibrate as cal
-from calibrate.calibration.study.study import STUDY_KEYS
-from calibrate.files.studies import entries
+from calibrate.calibration.study.keys import STUDY_KEYS
 from calibrate.files.studies.study_file import read_study
-from calibrate.files.study_workbook import layout
+from calibrate.files.study_workbook import field_help, layout
 from calibrate.model.problem_reader import PROBLEM_KEYS
-from calibrate.reports import field_help
 
 
 class Editor:
@@ -188,12 +186,11 @@ def test_gaps_in_a_row(editor):
 
 def test_every_key_of_a_study_or_problem_has_its_place_in_a_workbook():
     for kind, keys, helps in (
-        (layout.STUDY, {*STUDY_KEYS, "code"}, field_help.STUDY_SETTINGS),
+        (layout.STUDY, set(STUDY_KEYS), field_help.STUDY_SETTINGS),
         (layout.PROBLEM, {*PROBLEM_KEYS} - {"format"}, field_help.PROBLEM_SETTINGS),
     ):
         sheets = {section.key for section in layout.SECTIONS[kind]}
         assert {name.partition(".")[0] for name in helps} | sheets == keys
-        assert keys == set(entries.STUDY_KEYS if kind == layout.STUDY else entries.PROBLEM_KEYS)
 
 
 def test_fields_have_help_and_drop_down_lists(editor):

@@ -13,7 +13,7 @@ from calibrate.files.studies.canonical import canonical, digest
 from calibrate.files.studies.documents import load_document, parse_document
 from calibrate.files.studies.study_file import read_study
 from calibrate.files.studies.toml_text import toml_text
-from calibrate.reports.study_sheets import document_workbook
+from calibrate.files.study_workbook.write import document_workbook
 
 EXAMPLES = sorted((Path(__file__).parents[3] / "examples" / "studies").glob("*.toml"))
 ODD_STUDY = """\

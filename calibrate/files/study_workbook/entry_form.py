@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from calibrate.errors import InputError
+from calibrate.files.book import INPUT_YELLOW, Book, Worksheet, line_count
 from calibrate.limits import MAX_TABLE_COLUMNS
-from calibrate.reports.book import INPUT_YELLOW, Book, Worksheet, line_count
 
 _MOST_ROWS, _LONGEST_TEXT = 1_048_000, 32_000
 _HEADER_ROW = 3

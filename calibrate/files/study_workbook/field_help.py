@@ -2,32 +2,11 @@
 
 from collections.abc import Sequence
 
+from calibrate.calibration.study.keys import KEYS
 from calibrate.model.distributions import DISTRIBUTIONS
 from calibrate.model.variables import STATUSES
 
-STUDY_SETTINGS = {
-    "title": "Shown at the top of every report.",
-    "description": "Free text, shown under the title.",
-    "code": "Leave empty, or name a built-in code to start from; what is filled in here replaces "
-    "its entries, name by name.",
-    "target_beta": "The reliability index to aim for: a number, a name from 'calibrate codes' "
-    "such as en1990-rc2, or current to keep today's mean. A row of cases may have its own.",
-    "reference_period": "The years that the loads' maxima, and so β, refer to.",
-    "target_period": "The years that the target refers to, if you want a mismatch pointed out.",
-    "design_resistance": "The code's resistance. z is the design parameter, such as an area. Here "
-    "a random variable stands for its nominal value.",
-    "resistance": "The real resistance of the member that z gives.",
-    "load_effect": "The real load effect. The member fails where it exceeds the resistance.",
-    "objective": "What to minimise: the squared miss in beta (default), in probability or in "
-    "resistance; or material, which needs beta_min.",
-    "beta_min": "A floor that every case must reach. Optional.",
-    "level": "2: means and standard deviations only. 3 (default): full distributions. "
-    "4: least expected cost.",
-    "method": "form (default). At level 2 also mvfosm or lognormal; at 3 and 4, sorm or sampling.",
-    "cost": "Level 4 only: the expected cost of one case, in terms of z and pf.",
-    "life_quality": "Level 4 only: K1 of the life-quality floor, −dpf/dz ≤ K1. Optional.",
-    "load_ratio": "An expression for the horizontal axis of the report's chart. Optional.",
-}
+STUDY_SETTINGS = {key.name: key.help for key in KEYS if key.kind != "section"}
 PROBLEM_SETTINGS = {
     "title": "Shown at the top of the report.",
     "limit_state": "An expression that is zero or negative on failure, such as R - S. For a "
@@ -120,8 +99,6 @@ NATIVE_PARAMETER = "A parameter of the distribution"
 CHOICES: dict[str, Sequence[str]] = {
     "dist": list(DISTRIBUTIONS),
     "status": STATUSES,
-    "objective": ("beta", "probability", "resistance", "material"),
-    "level": ("2", "3", "4"),
-    "method": ("form", "sorm", "sampling", "mvfosm", "lognormal"),
+    **{key.name: key.choices for key in KEYS if key.choices},
     "system": ("series", "parallel"),
 }

@@ -1,0 +1,182 @@
+"""A workbook being written: valid names, one house style, and text that stays text."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from io import BytesIO
+from typing import Any
+
+import xlsxwriter
+
+from calibrate.version import VERSION
+
+Worksheet = Any
+Format = Any
+
+NAVY, RED, BLUE, GREY, INPUT_YELLOW = "#1F3864", "#F4A6A0", "#9DC3E6", "#595959", "#FFF2CC"
+TEXT_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 15, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 12, "font_color": NAVY},
+    "strong": {"bold": True},
+    "plain": {},
+    "code": {"font_name": "Consolas", "font_size": 10},
+    "note": {"italic": True, "font_color": GREY},
+    "warning": {"font_color": "#7F3F00", "bg_color": "#FCE4D6"},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "valign": "vcenter"},
+}
+LINE_POINTS = 15.0
+_LONGEST_TEXT = 32_767
+_TALLEST_ROW = 409
+
+
+class Book:
+    def __init__(self, title: str, subject: str = "") -> None:
+        self._buffer = BytesIO()
+        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+        self.workbook = xlsxwriter.Workbook(self._buffer, options)
+        self.workbook.set_properties({"title": _one_line(title)[:250], "subject": subject})
+        self._formats: dict[tuple[Any, ...], Format] = {}
+        self._sheet_names = {"history"}  # Excel keeps that name for itself.
+        self._table_names: set[str] = set()
+        self._heights: dict[tuple[str, int], float] = {}
+
+    def add_sheet(self, name: str, *, landscape: bool = True, one_page: bool = False) -> Worksheet:
+        """A sheet that is ready to print, under a valid and unused name (`sheet.name`)."""
+        valid = re.sub(r"[\[\]:*?/\\]", "_", _one_line(name))[:31].strip("' ") or "Sheet"
+        sheet = self.workbook.add_worksheet(_unused(valid, self._sheet_names, " ({})", 31))
+        sheet.hide_gridlines(2)
+        sheet.set_paper(9)
+        sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        sheet.set_footer(f"&Lcalibrate {VERSION}&C&A&RPage &P of &N")
+        sheet.fit_to_pages(1, 1 if one_page else 0)
+        if landscape:
+            sheet.set_landscape()
+        return sheet
+
+    def style(self, kind: str = "plain", **properties: Any) -> Format:
+        """One of TEXT_STYLES, with XlsxWriter's format properties on top."""
+        key = (kind, *sorted(properties.items()))
+        if key not in self._formats:
+            merged = {"valign": "top", **TEXT_STYLES[kind], **properties}
+            self._formats[key] = self.workbook.add_format(merged)
+        return self._formats[key]
+
+    def add_table(
+        self,
+        sheet: Worksheet,
+        name: str,
+        corner: tuple[int, int],
+        headings: Sequence[str],
+        length: int,
+        *,
+        right: Iterable[int] = (),
+    ) -> None:
+        """Make a real Excel table of the heading row at `corner` and the rows below it.
+
+        Excel calls a file corrupt if two headings differ only in case, so those get a number.
+        """
+        used: set[str] = set()
+        numeric = set(right)
+        columns = [
+            {
+                "header": _unused(_one_line(heading)[:240].strip() or "-", used, " ({})", 255),
+                "header_format": self.style(
+                    "header", text_wrap=True, **alignment(at, at in numeric)
+                ),
+            }
+            for at, heading in enumerate(headings)
+        ]
+        valid = "t_" + re.sub(r"[^A-Za-z0-9]+", "_", name.replace("β", "beta")).strip("_")[:60]
+        options = {
+            "name": _unused(valid, self._table_names, "_{}", 255),
+            "columns": columns,
+            "style": "Table Style Light 1",
+            "autofilter": length > 25,
+        }
+        top, left = corner
+        sheet.add_table(top, left, top + max(length, 1), left + len(columns) - 1, options)
+
+    def put(
+        self, sheet: Worksheet, row: int, column: int, value: Any, style: Format = None
+    ) -> None:
+        """Write a value. Text is never taken for a formula, a link or markup."""
+        if isinstance(value, str):
+            text = value[:_LONGEST_TEXT]
+            if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter's own rich text.
+                text += " "
+            sheet.write_string(row, column, text, style)
+        elif value is None:
+            sheet.write_blank(row, column, None, style)
+        elif isinstance(value, bool):
+            sheet.write_string(row, column, "yes" if value else "no", style)
+        elif math.isfinite(value):
+            sheet.write_number(row, column, value, style)
+        else:
+            text = "n/a" if math.isnan(value) else "∞" if value > 0 else "−∞"
+            sheet.write_string(row, column, text, style)
+
+    def paragraph(
+        self, sheet: Worksheet, row: int, text: str, widths: Sequence[float], kind: str = "plain"
+    ) -> None:
+        """Wrapped text across the first columns, whose widths are given, in a row tall enough."""
+        style = self.style(kind, text_wrap=True)
+        if len(widths) > 1:
+            sheet.merge_range(row, 0, row, len(widths) - 1, "", style)
+        self.put(sheet, row, 0, text, style)
+        size = TEXT_STYLES[kind].get("font_size", 11) / 11
+        lines = line_count(text, sum(widths) / size / (1.25 if kind == "code" else 1))
+        self.fit_row(sheet, row, lines * max(size, 1) + 0.15)
+
+    def fit_row(self, sheet: Worksheet, row: int, lines: float) -> None:
+        self._heights[sheet.name, row] = min(lines * LINE_POINTS, _TALLEST_ROW)
+        sheet.set_row(row, self._heights[sheet.name, row])
+
+    def height(self, sheet: Worksheet, row: int) -> float:
+        return self._heights.get((sheet.name, row), LINE_POINTS)
+
+    def close(self) -> bytes:
+        self.workbook.close()
+        return self._buffer.getvalue()
+
+
+def alignment(column: int, numeric: bool) -> dict[str, Any]:
+    """Numbers to the right; text to the left, clear of any number before it."""
+    return {"align": "right"} if numeric else {"align": "left", "indent": int(column > 0)}
+
+
+def line_count(text: str, width: float) -> int:
+    """How many lines wrapped text takes in a column; Excel does not fit rows when it opens."""
+    room, lines = max(int(width) - 1, 1), 0
+    for paragraph in text.split("\n"):
+        used = 0
+        for word in paragraph.split():
+            if used and used + 1 + len(word) > room:
+                lines, used = lines + 1, 0
+            more, used = divmod(used + bool(used) + len(word) - 1, room)
+            lines, used = lines + more, used + 1
+        lines += 1
+    return lines
+
+
+def excel_format(number_format: str) -> str:
+    """Excel's code for a Python format such as "+.1%"."""
+    sign, comma, places, kind = re.findall(r"(\+?)(,?)(?:\.(\d+))?([defg%])", number_format)[0]
+    if kind == "g":
+        return "General"
+    digits = ("#,##0" if comma else "0") + ("." + "0" * int(places) if int(places or 0) else "")
+    code = digits + {"e": "E+00", "%": "%"}.get(kind, "")
+    return f"+{code};-{code};{code}" if sign else code
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\ufffe\uffff]", " ", text)
+
+
+def _unused(name: str, used: set[str], suffix: str, longest: int) -> str:
+    candidate, number = name, 1
+    while candidate.casefold() in used:
+        number += 1
+        ending = suffix.format(number)
+        candidate = name[: longest - len(ending)] + ending
+    used.add(candidate.casefold())
+    return candidate
