@@ -10,11 +10,26 @@ KeyPath = tuple[str | int, ...]
 
 
 class CalibrateError(Exception):
-    """Any error that calibrate raises on purpose."""
+    """Any error that calibrate raises on purpose.
+
+    Examples
+    --------
+    >>> issubclass(cal.InputError, cal.CalibrateError)
+    True
+    """
 
 
 class InputError(CalibrateError, ValueError):
-    """The input is wrong. The message names the place and the cure; commands exit 2."""
+    """The input is wrong. The message names the place and the cure; commands exit 2.
+
+    Examples
+    --------
+    >>> try:
+    ...     cal.Problem("R - S", R=25)
+    ... except cal.InputError as error:
+    ...     print("'S'" in str(error))
+    True
+    """
 
     def __init__(
         self, message: str, *, place: str = "", path: KeyPath = (), row: int | None = None
@@ -31,7 +46,16 @@ class InputError(CalibrateError, ValueError):
 
 
 class NoAnswerError(CalibrateError, RuntimeError):
-    """The input is valid but has no answer that can be trusted; commands exit 1."""
+    """The input is valid but has no answer that can be trusted; commands exit 1.
+
+    Examples
+    --------
+    >>> try:
+    ...     cal.form(cal.Problem("1 + X^2", X=cal.Normal(0, sd=1)))
+    ... except cal.NoAnswerError:
+    ...     print("It never fails, so it has no design point.")
+    It never fails, so it has no design point.
+    """
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,8 @@ from calibrate.reports.document import Report
 
 if TYPE_CHECKING:
     from calibrate.api.lifetime import LifetimeResult
+    from calibrate.model.arrays import Array
+    from calibrate.reliability.form.first_order import FirstOrder
 
 __all__ = ["Analysis", "Problem", "analyse", "analyze", "form", "load_problem"]
 
@@ -35,13 +37,42 @@ _LimitState = str | Callable[..., Any]
 
 
 class Problem:
-    """A limit state, which fails where it is at most 0, and its variables.
+    """A component or system: its limit state g, which fails where g ≤ 0, and its variables.
 
-    The limit state is an expression, or a callable with an argument named for each variable that
-    it needs; a mapping of named ones is a system. A variable is a number, an expression, one of
-    our distributions or a frozen one of `scipy.stats`. Give them as keywords or in `variables`.
-    `vectorised` says whether callables take arrays; by default a few calls find that out.
-    The other options are the keys of a problem file.
+    Parameters
+    ----------
+    limit_state : str, callable or mapping
+        An expression, or a callable with an argument named for each variable that it needs.
+        A mapping of named ones is a system.
+    variables : mapping, optional
+        By name: a number, an expression, one of our distributions or a frozen one of `scipy.stats`.
+    correlation : list, optional
+        Correlated pairs, as in ``[["Fy", "Z", 0.3]]``.
+    system : str or list, optional
+        "series", "parallel", or the cut sets as lists of the limit states' names.
+    solve_for : str, optional
+        A constant whose value is to be found, so that β is `target_beta`.
+    target_beta : float, optional
+        The target of `solve_for` or of the lifetime.
+    lifetime : mapping, optional
+        `pulses`, `rate` and `years`, for reliability over time.
+    title : str, optional
+        Shown in reports.
+    vectorised : bool, optional
+        Whether callables take arrays. By default a few calls find that out.
+    **named
+        Variables, as in `variables`.
+
+    Raises
+    ------
+    InputError
+        If an entry is wrong, or the limit state uses a name that is not defined.
+
+    Examples
+    --------
+    >>> beam = cal.Problem("R - S", R=cal.Normal(25, sd=4), S=cal.Normal(10, sd=3))
+    >>> round(cal.form(beam).beta, 3)  # 15 / √(4² + 3²)
+    3.0
     """
 
     def __init__(
@@ -92,13 +123,24 @@ def _refuse_misspelt_options(named: Mapping[str, Any]) -> None:
 
 
 class Analysis(Result):
-    """What `analyse` found. `to_dict()` holds every figure; the most used are attributes too."""
+    """What `analyse` found. `to_dict()` holds every figure; the most used are attributes too.
+
+    Those that need a design point raise NoAnswerError where there is none.
+
+    Examples
+    --------
+    >>> beam = cal.Problem("R - S", R=cal.Normal(25, sd=4), S=cal.Normal(10, sd=3))
+    >>> result = cal.form(beam)
+    >>> round(result.alpha["S"], 3), round(result.design_point["S"], 1)
+    (0.6, 15.4)
+    """
 
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
 
     @property
     def method(self) -> str:
+        """The method's name, as given to `analyse`."""
         return self._outcome.method
 
     @property
@@ -108,6 +150,7 @@ class Analysis(Result):
 
     @property
     def pf(self) -> float:
+        """The probability of failure."""
         return self._outcome.pf
 
     @property
@@ -117,11 +160,12 @@ class Analysis(Result):
 
     @property
     def evaluations(self) -> int:
+        """How often the limit state was evaluated."""
         return self._outcome.evaluations
 
     @property
     def cov(self) -> float | None:
-        """Of a sampled pf; None for the other methods."""
+        """The COV of a sampled pf; None for the other methods."""
         return None if self._outcome.estimate is None else self._outcome.estimate.cov
 
     @property
@@ -136,41 +180,67 @@ class Analysis(Result):
 
     @property
     def alpha(self) -> dict[str, float]:
-        """Positive for a load; EN 1990 uses the opposite sign."""
-        return self._by_variable("alpha")
+        """The sensitivity factors α by name: positive for a load, where EN 1990 has negative."""
+        if self._outcome.first_order is None and self._outcome.moments:
+            return self._oriented(self._outcome.moments.alpha)
+        return self._oriented(self._first_order("alpha").point.alpha)
 
     @property
     def importance(self) -> dict[str, float]:
-        """What α is to independent variables, for dependent ones."""
-        return self._by_variable("importance")
+        """The importance vector by name, which takes the place of α for dependent variables."""
+        return self._oriented(self._first_order("importance").importance)
 
     @property
     def design_point(self) -> dict[str, float]:
-        return self._by_variable("design_point")
+        """The most likely failure point X*, by name."""
+        return self._named(self._first_order("design_point").x)
 
     @property
     def gamma(self) -> dict[str, float]:
-        """X*/mean; NaN where the mean is 0."""
-        return self._by_variable("gamma")
+        """The partial factors X*/mean by name; NaN where the mean is 0."""
+        return self._named(self._first_order("gamma").gamma)
 
     @property
     def gamma_nominal(self) -> dict[str, float]:
-        """X*/nominal."""
-        return self._by_variable("gamma_nominal")
+        """The partial factors X*/nominal by name."""
+        return self._named(self._first_order("gamma_nominal").gamma_nominal)
 
     def plot(self, path: str | PathLike[str]) -> Path:
-        """Save a picture as .png, .svg or .pdf, and return its path."""
+        """Save α², the sampler's convergence and a limit state of two variables as a picture.
+
+        Parameters
+        ----------
+        path : str or path
+            A .png, .svg or .pdf file.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written.
+
+        Examples
+        --------
+        >>> beam = cal.Problem("R - S", R=cal.Normal(25, sd=4), S=cal.Normal(10, sd=3))
+        >>> cal.form(beam).plot("beam.svg").name
+        'beam.svg'
+        """
         from calibrate.reports.analysis.picture import picture_bytes
 
         check_output(Path(path), PICTURE_SUFFIXES, self._inputs())
         return save(Path(path), picture_bytes(self._outcome, Path(path).suffix))
 
-    def _by_variable(self, key: str) -> dict[str, float]:
-        if key not in (data := self._json()):
+    def _first_order(self, key: str) -> FirstOrder:
+        if self._outcome.first_order is None:
             findings = self._outcome.findings
             cause = findings.declined if findings else f"the method {self.method} seeks none"
             raise NoAnswerError(f"'{key}' needs a design point, and there is none: {cause}.")
-        return dict(data[key])
+        return self._outcome.first_order
+
+    def _named(self, vector: Array) -> dict[str, float]:
+        return dict(zip(self._outcome.problem.joint.names, map(float, vector), strict=True))
+
+    def _oriented(self, vector: Array) -> dict[str, float]:
+        return self._named(self._outcome.problem.unmirrored(vector))
 
     @cached_property
     def _document(self) -> Report:
@@ -187,7 +257,28 @@ class Analysis(Result):
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
-    """A problem from a .toml or .xlsx file."""
+    """Read a problem from its file.
+
+    Parameters
+    ----------
+    path : str or path
+        A .toml or .xlsx file.
+
+    Returns
+    -------
+    Problem
+        To give to `analyse` or `form`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or an entry is wrong. The message names its line or cell.
+
+    Examples
+    --------
+    >>> cal.load_problem(cal.new("problem", "beam.toml"))
+    <Problem: g = Fy * Z - M; with Fy normal, Z normal>
+    """
     problem = Problem.__new__(Problem)
     problem._model = read_problem_file(Path(path))
     return problem
@@ -206,10 +297,50 @@ def analyse(
     target_beta: float | None = None,
     executor: Executor | None = None,
 ) -> Analysis | LifetimeResult:
-    """Analyse a problem or its file. One with a lifetime gives a lifetime's result instead.
+    """Find how likely a component or system is to fail. `analyze` is the same function.
 
-    The options are those of `calibrate analyse`, and one that the method would ignore is an
-    InputError. `executor` runs the calls of a Python callable.
+    Parameters
+    ----------
+    problem : Problem, str or path
+        A problem, or its file.
+    method : str
+        "auto" (FORM, then sampling), "mvfosm", "sosm", "exact", "form", "sorm", "mc",
+        "conditional", "importance", "subset", "line" or "surface".
+    seed : int, optional
+        For sampling. The default is fixed, so a run repeats exactly.
+    cov : float, optional
+        Sample until pf has this COV. By default 0.01; 0.03 for a callable that takes one point
+        at a time.
+    max_evaluations : int, optional
+        Stop sampling after about this many evaluations of the limit state.
+    trace : bool
+        Keep FORM's iteration table.
+    variable : str, optional
+        For "conditional": the variable to integrate. By default that of highest COV.
+    surface : str, optional
+        For "surface": "quadratic" (the default) or "neural".
+    target_beta : float, optional
+        Replaces the problem's own target, for `solve_for` or a lifetime.
+    executor : concurrent.futures.Executor, optional
+        Runs the calls of a limit state that is a Python callable.
+
+    Returns
+    -------
+    Analysis or LifetimeResult
+        The second for a problem with a lifetime. Read its `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the problem is wrong, or the method would ignore an option.
+    NoAnswerError
+        If the method finds no answer that can be trusted.
+
+    Examples
+    --------
+    >>> beam = cal.Problem("R - S", R=cal.Normal(25, sd=4), S=cal.Normal(10, sd=3))
+    >>> round(cal.analyse(beam).beta, 1)
+    3.0
     """
     if isinstance(problem, str | PathLike):
         problem = load_problem(problem)
@@ -229,7 +360,37 @@ def form(
     target_beta: float | None = None,
     executor: Executor | None = None,
 ) -> Analysis:
-    """`analyse` by FORM. It raises NoAnswerError where it finds no design point to rely on."""
+    """`analyse` by the first-order reliability method.
+
+    Parameters
+    ----------
+    problem : Problem, str or path
+        A problem without a lifetime, or its file.
+    trace : bool
+        Keep FORM's iteration table.
+    target_beta : float, optional
+        Replaces the problem's own target, for `solve_for`.
+    executor : concurrent.futures.Executor, optional
+        Runs the calls of a limit state that is a Python callable.
+
+    Returns
+    -------
+    Analysis
+        With β, α, the design point and the partial factors.
+
+    Raises
+    ------
+    InputError
+        If the problem is wrong.
+    NoAnswerError
+        If there is no design point to rely on.
+
+    Examples
+    --------
+    >>> beam = cal.Problem("R - S", R=cal.Normal(25, sd=4), S=cal.Normal(10, sd=3))
+    >>> round(cal.form(beam).gamma["S"], 2)
+    1.54
+    """
     result = analyse(problem, "form", trace=trace, target_beta=target_beta, executor=executor)
     return cast(Analysis, result)  # This method refuses a lifetime.
 

@@ -10,10 +10,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from calibrate.api.result import Result
+from calibrate.api.result import Result, complete
 from calibrate.calibration import run as engine
 from calibrate.calibration.study import study as inner
-from calibrate.errors import InputError, NoAnswerError, Origin
+from calibrate.errors import InputError, Origin
 from calibrate.files.saving import check_output, check_report, csv_bytes, save
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.study_file import StudyDocument, digest, read_study, resolve_study
@@ -34,9 +34,22 @@ __all__ = ["Calibration", "FactorSet", "Study", "load_study", "run"]
 
 
 class Study:
-    """How a code sizes members and how they behave, from a mapping shaped like a study file.
+    """How a code sizes members, how they really behave, and the reliability to aim at.
 
-    `Study({"code": "en1990", "target_beta": 4.3})` starts from a built-in code.
+    Parameters
+    ----------
+    data : mapping
+        The entries of a study file. With "code", they change that built-in code.
+
+    Raises
+    ------
+    InputError
+        If an entry is wrong.
+
+    Examples
+    --------
+    >>> cal.Study({"code": "en1990", "target_beta": 4.3, "title": "Class RC3"})
+    <Study 'Class RC3'>
     """
 
     def __init__(self, data: Mapping[str, Any]) -> None:
@@ -52,10 +65,22 @@ class Study:
 
     @property
     def title(self) -> str:
+        """Its title, or else its file's name."""
         return self._study.title or self._document.name
 
     def to_dict(self) -> dict[str, Any]:
-        """A copy of its entries, to change and to give to `Study`."""
+        """A copy of its entries.
+
+        Returns
+        -------
+        dict
+            To change, and to give to `Study`.
+
+        Examples
+        --------
+        >>> cal.load_study("en1990").to_dict()["reference_period"]
+        50
+        """
         return copy.deepcopy(dict(self._document.data))
 
     def __repr__(self) -> str:
@@ -72,7 +97,28 @@ def _plain(entry: Any) -> Any:
 
 
 def load_study(source: str | PathLike[str]) -> Study:
-    """The study in a .toml or .xlsx file or a report, or the built-in code of that name."""
+    """Read a study.
+
+    Parameters
+    ----------
+    source : str or path
+        A .toml or .xlsx study, a report of `run`, or the name of a built-in code.
+
+    Returns
+    -------
+    Study
+        To give to `run` or `compare`.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or an entry is wrong. The message names its line or cell.
+
+    Examples
+    --------
+    >>> "gamma_G" in cal.load_study("en1990").to_dict()["factors"]
+    True
+    """
     if not isinstance(source, str | PathLike):
         raise InputError("name a file or a built-in code. For a dict of entries, use Study(...).")
     study = Study.__new__(Study)
@@ -82,7 +128,28 @@ def load_study(source: str | PathLike[str]) -> Study:
 
 @dataclass(frozen=True, eq=False)
 class FactorSet:
-    """One set of factors, and what it gives. `beta` and `z` are in the order of the cases."""
+    """One set of factors, and what it gives.
+
+    Attributes
+    ----------
+    factors : dict
+        Each factor's value, by name.
+    objective : float
+        What the calibration minimises, at these factors.
+    beta_mean, beta_min, beta_max : float
+        The weighted mean, the lowest and the highest β of the cases.
+    material : float
+        The material that the cases need, relative to today's factors.
+    beta, z : numpy.ndarray
+        Each case's β and design parameter, in the order of the cases.
+
+    Examples
+    --------
+    >>> study = cal.load_study(cal.new("study", "study.toml"))
+    >>> result = cal.run(study, verify=False)
+    >>> result.current.factors["gamma_L"], round(result.current.material, 6)
+    (1.6, 1.0)
+    """
 
     factors: dict[str, float]
     objective: float
@@ -95,7 +162,15 @@ class FactorSet:
 
 
 class Calibration(Result):
-    """What `run` returns."""
+    """What `run` found: today's, the optimal and the rounded factors, and the β of every case.
+
+    Examples
+    --------
+    >>> study = cal.load_study(cal.new("study", "study.toml"))
+    >>> result = cal.run(study, verify=False)
+    >>> result.optimal.objective < result.current.objective
+    True
+    """
 
     def __init__(self, study: Study, outcome: engine.Outcome, options: engine.Options) -> None:
         self._source, self._outcome, self._options = study, outcome, options
@@ -113,7 +188,7 @@ class Calibration(Result):
 
     @property
     def optimal(self) -> FactorSet | None:
-        """None if every factor is fixed."""
+        """The factors that minimise the objective; None if every factor is fixed."""
         return self._set("optimal") if "optimal" in self._outcome.sets else None
 
     @property
@@ -128,6 +203,7 @@ class Calibration(Result):
 
     @cached_property
     def cases(self) -> pd.DataFrame:
+        """A row for each case, with its axes, its weight, and its β under each set of factors."""
         return cases_table(self._outcome).to_frame().set_index("case")
 
     @property
@@ -154,10 +230,29 @@ class Calibration(Result):
 
     @property
     def warnings(self) -> list[str]:
+        """What the command would print on standard error. Python prints none by itself."""
         return list(self._outcome.warnings)
 
     def to_excel(self, path: str | PathLike[str]) -> Path:
-        """Write the report and return its path. Over 10,000 cases go in a CSV file beside it."""
+        """Write the report as a workbook. Over 10,000 cases go in a CSV file beside it.
+
+        Parameters
+        ----------
+        path : str or path
+            An .xlsx file. It may replace an earlier report, but no input.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written, which has another name if `path` is open in Excel.
+
+        Examples
+        --------
+        >>> study = cal.load_study(cal.new("study", "study.toml"))
+        >>> result = cal.run(study, verify=False)
+        >>> result.to_excel("proposal.xlsx").name
+        'proposal.xlsx'
+        """
         from calibrate.reports.workbook import workbook_bytes
 
         path, beside = Path(path), []
@@ -171,6 +266,9 @@ class Calibration(Result):
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._source._document.inputs
+
+    def _errors(self) -> list[str]:
+        return self._outcome.failures
 
     def _report(self) -> Report:
         return report.brief_report(self._outcome, self._source.title)
@@ -206,15 +304,44 @@ def run(
 ) -> Calibration:
     """Judge today's factors, and find the optimal and the rounded ones.
 
-    By default only `verify`, the check of FORM by sampling, is on. A report keeps its options.
-    Raises NoAnswerError if a case has no β, or a floor or constraint cannot be met.
+    An option that is left out has the value with which a report was made, or else its default.
+
+    Parameters
+    ----------
+    study : Study, str or path
+        A study, its file, a report, or the name of a built-in code.
+    verify : bool, optional
+        Check FORM by sampling. On by default.
+    design_values : bool, optional
+        Also give γ = X*/μ, α and ψ with each case sized to its target.
+    sensitivity : bool, optional
+        Also find how the optimal factors move with each input.
+    compare_levels : bool, optional
+        Also calibrate at Levels II and III.
+    seed : int, optional
+        For sampling and the optimiser's starts. The default is fixed.
+
+    Returns
+    -------
+    Calibration
+        Read its `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the study is wrong.
+    NoAnswerError
+        If a case has no β, or a floor or constraint cannot be met.
+
+    Examples
+    --------
+    >>> study = cal.load_study(cal.new("study", "study.toml"))
+    >>> sorted(cal.run(study, verify=False).proposal.factors)
+    ['gamma_D', 'gamma_L', 'gamma_S', 'psi']
     """
     options = {"verify": verify, "design_values": design_values}
     options |= {"sensitivity": sensitivity, "compare_levels": compare_levels}
-    result = run_as_far_as_possible(study, options, seed)
-    if result._outcome.failures:
-        raise NoAnswerError("\n".join(result._outcome.failures))
-    return result
+    return complete(run_as_far_as_possible(study, options, seed))
 
 
 def run_as_far_as_possible(
@@ -237,3 +364,11 @@ def run_as_far_as_possible(
     outcome = engine.run(study._study, options, seed, progress)
     outcome.warnings[:0] = document.warnings
     return Calibration(study, outcome, options)
+
+
+def document_of(study: Study) -> StudyDocument:
+    return study._document
+
+
+def outcome_of(result: Calibration) -> engine.Outcome:
+    return result._outcome

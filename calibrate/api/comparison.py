@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.api.calibration import Calibration, Study, load_study, run_as_far_as_possible
-from calibrate.api.result import Result
-from calibrate.errors import InputError, NoAnswerError
+from calibrate.api.result import Result, complete
+from calibrate.errors import InputError
 from calibrate.progress import Progress, silent
 from calibrate.reports.calibration.as_json import set_summary
 from calibrate.reports.calibration.comparison import comparison_report, differences
@@ -20,7 +20,15 @@ _NO_EXTRAS = {"verify": True, "design_values": False, "sensitivity": False, "com
 
 
 class Comparison(Result):
-    """What `compare` returns."""
+    """What `compare` found: the inputs that differ, and each study's factors and β.
+
+    Examples
+    --------
+    >>> study = cal.load_study(cal.new("study", "study.toml"))
+    >>> result = cal.run(study, verify=False)
+    >>> len(cal.compare(result, result).to_dict()["differences"])
+    0
+    """
 
     def __init__(self, results: dict[str, Calibration]) -> None:
         self._results = results
@@ -28,14 +36,14 @@ class Comparison(Result):
 
     @property
     def warnings(self) -> list[str]:
+        """Those of each study, after its name, and any about the comparison itself."""
         every = [f"{name}: {w}" for name, o in self._outcomes.items() for w in o.warnings]
         periods = {o.study.reference_period for o in self._outcomes.values()} - {None}
         return every + ["the reference periods differ, so these β do not compare directly."] * (
             len(periods) > 1
         )
 
-    @property
-    def _failures(self) -> list[str]:
+    def _errors(self) -> list[str]:
         return [f"{name}: {why}" for name, o in self._outcomes.items() for why in o.failures]
 
     def _inputs(self) -> tuple[Path, ...]:
@@ -58,16 +66,38 @@ class Comparison(Result):
             "studies": studies,
             "differences": found,
             "warnings": self.warnings,
-            "errors": self._failures,
+            "errors": self._errors(),
         }
 
 
 def compare(*studies: Comparable) -> Comparison:
-    """Two or more studies, reports or results side by side."""
-    result = compare_as_far_as_possible(studies, None)
-    if result._failures:
-        raise NoAnswerError("\n".join(result._failures))
-    return result
+    """Set studies side by side.
+
+    Parameters
+    ----------
+    *studies : Calibration, Study, str or path
+        Two or more results, studies, files, reports or names of built-in codes.
+
+    Returns
+    -------
+    Comparison
+        Printed, it shows the inputs that differ, and the factors and β of each.
+
+    Raises
+    ------
+    InputError
+        If a study is wrong, or there are fewer than two.
+    NoAnswerError
+        If one of them has no answer.
+
+    Examples
+    --------
+    >>> study = cal.load_study(cal.new("study", "study.toml"))
+    >>> stricter = cal.Study(study.to_dict() | {"target_beta": 3.5})
+    >>> len(cal.compare(study, stricter).to_dict()["differences"])
+    1
+    """
+    return complete(compare_as_far_as_possible(studies, None))
 
 
 def compare_as_far_as_possible(

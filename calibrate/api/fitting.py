@@ -34,7 +34,14 @@ _RATIO_HEADINGS = ("bias", "ratio", "modelbias", "modelfactor")
 
 
 class FitResult(Result):
-    """What `fit` found. `to_dict()` and `tables` hold every figure."""
+    """What `fit` found. `to_dict()` and `tables` hold every figure.
+
+    Examples
+    --------
+    >>> found = cal.fit([372, 381, 365, 390, 377, 369, 385, 374], dist="normal")
+    >>> round(cal.form(cal.Problem("R - 355", R=found.variable)).beta)
+    3
+    """
 
     def __init__(
         self,
@@ -43,12 +50,8 @@ class FitResult(Result):
         lives: Sequence[LifeAnalysis],
         inputs: tuple[Path, ...],
     ) -> None:
-        self._data_source, self._samples, self._lives, self._files = (
-            data_source,
-            samples,
-            lives,
-            inputs,
-        )
+        self._data_source, self._files = data_source, inputs
+        self._samples, self._lives = samples, lives
 
     @property
     def kind(self) -> str:
@@ -67,11 +70,27 @@ class FitResult(Result):
 
     @property
     def line(self) -> str:
-        """The same as a line of TOML."""
+        """`variable` as a line of TOML, to paste into a study or problem."""
         return str(self._only["line"])
 
     def plot(self, path: str | PathLike[str]) -> Path:
-        """Save the plots as a .png, .svg or .pdf picture, and return its path."""
+        """Save the probability plots as a picture.
+
+        Parameters
+        ----------
+        path : str or path
+            A .png, .svg or .pdf file.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written.
+
+        Examples
+        --------
+        >>> cal.fit([372, 381, 365, 390, 377, 369, 385, 374]).plot("fit.svg").name
+        'fit.svg'
+        """
         from calibrate.reports.chart_picture import save_charts
 
         sheets = (sheet for sheet in self._report().sheets if isinstance(sheet, Sheet))
@@ -150,8 +169,56 @@ def fit(
 ) -> FitResult:
     """Fit distributions to test results or life data.
 
-    `data` is the path of a CSV file or workbook, a list of numbers, or a DataFrame or dict of
-    columns. The options are those of `calibrate fit`.
+    Parameters
+    ----------
+    data : str, path, list, dict or pandas.DataFrame
+        A CSV file or workbook, a list of numbers, or columns by heading.
+    kind : {"tests", "life"}, optional
+        By default the headings decide.
+    sheet : str, optional
+        The workbook's sheet.
+    column : str, optional
+        The heading of the values or ages, among several columns.
+    measured, predicted : str, optional
+        Tests: the headings of the results and of a model's predictions, to fit their ratio.
+    by : str or list of str
+        Headings that divide the data into groups, each fitted by itself.
+    dist : str, optional
+        The family for `variable` and `line`. By default it is chosen from the fits.
+    name : str, optional
+        The variable's name in `line`.
+    confidence : float
+        The level of intervals and bounds, from 0.5 to 0.999.
+    tail : {"lower", "upper"}, optional
+        Tests: the tail that matters, lower (the default) for a resistance and upper for a load.
+    nominal : float, optional
+        Tests: the code's value. The bias is the mean over it.
+    known_cov : float, optional
+        Tests: a COV known beforehand, for EN 1990 Annex D.
+    target_beta : float, optional
+        Tests: the β of the design value, from 2.5 to 8. By default Annex D's table is used.
+    seed : int, optional
+        Tests: for the simulated samples. The default is fixed.
+    at : float or list of float, optional
+        Life data: ages at which to give survival and hazard.
+    repairable : bool
+        Life data: each time runs from a repair to the next failure.
+
+    Returns
+    -------
+    FitResult
+        Read its `warnings`.
+
+    Raises
+    ------
+    InputError
+        If the data cannot be read, or an option does not apply to their kind.
+
+    Examples
+    --------
+    >>> found = cal.fit([372, 381, 365, 390, 377, 369, 385, 374], nominal=355, dist="normal")
+    >>> round(found.variable["bias"], 2)
+    1.06
     """
     grouping = [by] if isinstance(by, str) else list(by or ())
     named = [heading for heading in (column, measured, predicted, *grouping) if heading]

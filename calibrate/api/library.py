@@ -44,14 +44,51 @@ class _Listing(Result):
 
 
 def list_codes() -> Result:
-    """The built-in codes, and the targets that a study can name."""
+    """List the built-in codes, and the targets that a study can name.
+
+    Returns
+    -------
+    result
+        It prints as tables, and has `tables`, `to_dict()` and `to_excel()`.
+
+    Raises
+    ------
+    InputError
+        If the file of a built-in code is damaged.
+
+    Examples
+    --------
+    >>> "en1990" in [code["name"] for code in cal.list_codes().to_dict()["codes"]]
+    True
+    """
     codes = [reports.code_json(name, _built_in(name)) for name in library.code_names()]
     listed = {"codes": codes, "targets": reports.targets_json(TARGETS.values())}
     return _Listing(reports.library_report(codes), listed)
 
 
 def describe_code(name: str) -> Result:
-    """Every figure of a built-in code, or of a named target, with its source and status."""
+    """Show every figure of a built-in code or named target, with its source and status.
+
+    Parameters
+    ----------
+    name : str
+        As `list_codes` gives it.
+
+    Returns
+    -------
+    result
+        It prints as tables, and has `tables`, `to_dict()` and `to_excel()`.
+
+    Raises
+    ------
+    InputError
+        If there is no such code or target.
+
+    Examples
+    --------
+    >>> cal.describe_code("en1990").to_dict()["study"]["reference_period"]
+    50
+    """
     for target in TARGETS.values():
         if folded(target.name) == folded(name):
             listed = {"targets": reports.targets_json([target])}
@@ -63,10 +100,29 @@ def describe_code(name: str) -> Result:
 
 
 def new(name: str, path: str | PathLike[str]) -> Path:
-    """Write a file to edit: a built-in code, a "study", a "problem" or a list of "members".
+    """Write a file to edit.
 
-    A member list goes to .csv or .xlsx, the others to .toml or .xlsx. A file that exists is
-    never replaced.
+    Parameters
+    ----------
+    name : str
+        A built-in code, or "study", "problem" or "members" for an example to type over.
+    path : str or path
+        A .toml or .xlsx file; for members, .csv or .xlsx.
+
+    Returns
+    -------
+    pathlib.Path
+        The file written.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or the file exists: none is ever replaced.
+
+    Examples
+    --------
+    >>> cal.new("en1990", "annex.toml").name
+    'annex.toml'
     """
     target, code = Path(path), library.find_code(name)
     if code is None and folded(name) not in _BLANKS:
@@ -86,10 +142,31 @@ def new(name: str, path: str | PathLike[str]) -> Path:
 
 
 def convert(source: str | PathLike[str], target: str | PathLike[str]) -> Path:
-    """Write a study, a problem or the study in a report as .toml or .xlsx.
+    """Turn a study or problem from TOML into a workbook, or back.
 
-    Case files are taken in, and comments are kept. The new file is read back before it is saved,
-    and refused unless it holds the same inputs. A file that exists is never replaced.
+    Case files are taken in, and comments are kept.
+
+    Parameters
+    ----------
+    source : str or path
+        A study, a problem, or a report of `run`.
+    target : str or path
+        The .toml or .xlsx file to write.
+
+    Returns
+    -------
+    pathlib.Path
+        The file written.
+
+    Raises
+    ------
+    InputError
+        If the source is wrong, the target exists, or the new file would not read back the same.
+
+    Examples
+    --------
+    >>> cal.convert(cal.new("problem", "beam.toml"), "beam.xlsx").name
+    'beam.xlsx'
     """
     written, cautions = converted(source, Path(target))
     for caution in cautions:

@@ -19,7 +19,19 @@ __all__ = ["LifetimeResult"]
 
 
 class LifetimeResult(Result):
-    """What `analyse` finds for a problem with a lifetime."""
+    """What `analyse` finds for a problem with a lifetime.
+
+    Examples
+    --------
+    >>> ageing = cal.Problem(
+    ...     "R * (1 - 0.002 * t) - S",
+    ...     R=cal.Normal(25, sd=2),
+    ...     S=cal.Gumbel(10, sd=1.5),
+    ...     lifetime={"pulses": "S", "rate": 1, "years": [50]},
+    ... )
+    >>> cal.analyse(ageing).lifetime[0]["years"]
+    50.0
+    """
 
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
@@ -46,10 +58,33 @@ class LifetimeResult(Result):
 
     @property
     def evaluations(self) -> int:
+        """How often the limit state was evaluated."""
         return self._outcome.evaluations
 
     def plot(self, path: str | PathLike[str]) -> Path:
-        """Save β, pf and the hazard against time as a .png, .svg or .pdf, and return its path."""
+        """Save β, pf and the hazard against time as a picture.
+
+        Parameters
+        ----------
+        path : str or path
+            A .png, .svg or .pdf file.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written.
+
+        Examples
+        --------
+        >>> ageing = cal.Problem(
+        ...     "R * (1 - 0.002 * t) - S",
+        ...     R=cal.Normal(25, sd=2),
+        ...     S=cal.Gumbel(10, sd=1.5),
+        ...     lifetime={"pulses": "S", "rate": 1, "years": [50]},
+        ... )
+        >>> cal.analyse(ageing).plot("ageing.svg").name
+        'ageing.svg'
+        """
         from calibrate.reports.chart_picture import SUFFIXES, save_charts
 
         check_output(Path(path), SUFFIXES, self._inputs())

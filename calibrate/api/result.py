@@ -6,13 +6,16 @@ from abc import ABC, abstractmethod
 from io import StringIO
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from calibrate.errors import NoAnswerError
 from calibrate.files.saving import check_report, save
 from calibrate.reports.document import Report
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_Result = TypeVar("_Result", bound="Result")
 
 
 class Result(ABC):
@@ -33,23 +36,55 @@ class Result(ABC):
         """The files that this result was read from, which no output may replace."""
         return ()
 
+    def _errors(self) -> list[str]:
+        """Why the result is incomplete."""
+        return []
+
     @property
     def warnings(self) -> list[str]:
+        """What the command would print on standard error. Python prints none by itself."""
         return list(self._report().warnings)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Every table of the report, by its title."""
+        """Every table of the report as a DataFrame, by its title."""
         return {table.title: table.to_frame() for table in self._full_report().tables}
 
     def to_dict(self) -> dict[str, Any]:
-        """What the command prints with `--json`."""
+        """Every figure of the result.
+
+        Returns
+        -------
+        dict
+            What the command prints with `--json`.
+
+        Examples
+        --------
+        >>> "codes" in cal.list_codes().to_dict()
+        True
+        """
         from calibrate.reports.json_output import jsonable
 
         return dict(jsonable(self._json()))
 
     def to_excel(self, path: str | PathLike[str]) -> Path:
-        """Write the workbook and return its path, which differs if `path` is open in Excel."""
+        """Write the report as a workbook.
+
+        Parameters
+        ----------
+        path : str or path
+            An .xlsx file. It may replace an earlier report, but no input.
+
+        Returns
+        -------
+        pathlib.Path
+            The file written, which has another name if `path` is open in Excel.
+
+        Examples
+        --------
+        >>> cal.list_codes().to_excel("codes.xlsx").name
+        'codes.xlsx'
+        """
         from calibrate.reports.workbook import workbook_bytes
 
         check_report(Path(path), self._inputs())
@@ -66,3 +101,21 @@ class Result(ABC):
         from calibrate.reports.notebook import to_html
 
         return to_html(self._report())
+
+
+# For `cli` and `app`. As functions, these stay out of the names that a release promises.
+
+
+def report_of(result: Result, *, full: bool = False) -> Report:
+    return result._full_report() if full else result._report()
+
+
+def errors_of(result: Result) -> list[str]:
+    return result._errors()
+
+
+def complete(result: _Result) -> _Result:
+    """The result, unless it has errors, which are then raised."""
+    if errors := result._errors():
+        raise NoAnswerError("\n".join(errors))
+    return result

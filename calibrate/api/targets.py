@@ -13,12 +13,60 @@ __all__ = ["convert_beta", "target_beta"]
 
 
 def target_beta(name: str, years: float | None = None) -> float:
-    """A published target, such as `target_beta("en1990-rc2", 50)`."""
+    """Look up a published target reliability index.
+
+    Parameters
+    ----------
+    name : str
+        As `list_codes` gives it.
+    years : float, optional
+        The reference period. Needed where the target is published for more than one.
+
+    Returns
+    -------
+    float
+        β as published.
+
+    Raises
+    ------
+    InputError
+        If the name is unknown, or the target is not published for this period.
+
+    Examples
+    --------
+    >>> cal.target_beta("en1990-rc2", 50)
+    3.8
+    """
     return targets.named_target(name).beta(years)
 
 
 def convert_beta(beta: float, from_years: float, to_years: float) -> float:
-    """β over another reference period, if failures in different years are independent."""
+    """Convert β to another reference period, if failures in different years are independent.
+
+    Φ(β₂) = Φ(β₁)^(T₂/T₁), as in EN 1990, Annex C.
+
+    Parameters
+    ----------
+    beta : float
+        The reliability index over `from_years`.
+    from_years, to_years : float
+        The two reference periods.
+
+    Returns
+    -------
+    float
+        β over `to_years`.
+
+    Raises
+    ------
+    InputError
+        If a period is not positive.
+
+    Examples
+    --------
+    >>> round(cal.convert_beta(4.7, 1, 50), 1)
+    3.8
+    """
     return float(targets.convert_beta(keys.number(beta), from_years, to_years))
 
 

@@ -29,14 +29,16 @@ def deliver(
 ) -> None:
     """Print a result and its warnings, write its workbook, and exit with the status.
 
-    `errors` say why the result is incomplete, and make that status 1.
+    `errors`, by default the result's own, say why it is incomplete and make that status 1.
     """
+    from calibrate.api.result import errors_of, report_of
     from calibrate.reports.terminal import say, show
 
+    errors = errors or errors_of(result)
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False))
     else:
-        show(result._report())
+        show(report_of(result))
     for warning in result.warnings:
         say(f"Warning: {warning}")
     for error in errors:

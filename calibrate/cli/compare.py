@@ -29,4 +29,4 @@ def compare(
         check_report(output, map(Path, studies))
     with progress_bar() as progress:
         result = compare_as_far_as_possible(studies, seed, progress)
-    deliver(result, as_json, output, errors=result._failures)
+    deliver(result, as_json, output)

@@ -38,16 +38,16 @@ def run(
     as_json: JsonOption = False,
 ) -> None:
     """Judge a code's factors, and find better ones."""
-    from calibrate.api.calibration import load_study, run_as_far_as_possible
+    from calibrate.api.calibration import document_of, load_study, run_as_far_as_possible
     from calibrate.files.saving import check_report, free_names, same_file
     from calibrate.reports.terminal import progress_bar
 
     if output and no_report:
         raise InputError("-o names a report, and --no-report asks for none. Leave one out.")
     loaded = load_study(study)
-    inputs = loaded._document.inputs
+    inputs = document_of(loaded).inputs
     if not (output or no_report):
-        output = Path(f"{loaded._document.name}.report.xlsx")
+        output = Path(f"{document_of(loaded).name}.report.xlsx")
         if any(same_file(output, source) for source in inputs):
             output = next(free_names(output))
     if output:
@@ -60,4 +60,4 @@ def run(
     asked = {name: True for name, given in flags.items() if given} | {"verify": not no_verify}
     with progress_bar() as progress:
         result = run_as_far_as_possible(loaded, asked, seed, progress)
-    deliver(result, as_json, output, errors=result._outcome.failures)
+    deliver(result, as_json, output)
