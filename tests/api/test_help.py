@@ -8,8 +8,7 @@ import pytest
 
 import calibrate as cal
 
-_PENDING = ("check_member", "check_members", "MemberCheck", "MemberChecks")
-NAMES = [name for name in cal.__all__ if name not in ("__version__", *_PENDING)]
+NAMES = [name for name in cal.__all__ if name != "__version__"]
 
 
 def members(kind):
@@ -79,6 +78,7 @@ def test_a_gap_is_noticed():
     assert gaps(area) == {"depth", "Returns", "Examples"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("thing", documented().values(), ids=documented())
 def test_the_example_runs(thing, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
