@@ -159,7 +159,7 @@ def _has_branches(model: CodeModel) -> bool:
 
 
 def _relieved_cases(model: CodeModel) -> list[int]:
-    """Those that the code makes smaller for a load that may not be there."""
+    """The cases whose z the code lowers on account of a helping load that may be absent."""
     cases: list[int] = []
     for batch in model.batches:
         z = model.today_z[batch.cases]

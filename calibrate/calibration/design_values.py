@@ -95,7 +95,7 @@ def _ratio(top: Array, bottom: Array) -> Array:
 
 
 def _harm(limit_state: ExpressionLimitState, alpha: Array) -> Array:
-    """Like α, but positive for what harms as it grows in size, whatever its sign or correlation."""
+    """L⁻ᵀα for the Cholesky factor L, signed so that a variable harms if its size does."""
     if limit_state.cholesky is not None:
         unmixed = np.linalg.solve(limit_state.cholesky.swapaxes(1, 2), alpha.T[:, :, None])
         alpha = unmixed[:, :, 0].T

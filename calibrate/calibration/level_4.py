@@ -24,7 +24,7 @@ def expected_cost(model: CodeModel, log_z: Array, beta: Array, cases: Array | No
 
 
 def cost_on_curves(model: CodeModel, curves: Curves, log_z: Array) -> Array:
-    return expected_cost(model, log_z, curves.at(log_z, model.case_rows).min(axis=0))
+    return expected_cost(model, log_z, curves.lowest(log_z))
 
 
 def cheapest_z(model: CodeModel, progress: Progress) -> Array:
@@ -49,7 +49,7 @@ def life_quality_z(model: CodeModel, progress: Progress) -> Array:
         raise InputError("K1 must be positive in every case, such as 1e-4.", place=place)
 
     def rising(curves: Curves, log_z: Array) -> Array:
-        betas, slopes = curves.with_slope(log_z, model.case_rows)
+        betas, slopes = curves.with_slope(log_z, model.situations.of_cases)
         slope = np.take_along_axis(slopes, betas.argmin(axis=0)[None], axis=0)[0]
         return np.asarray(limit - np.exp(log_phi(betas.min(axis=0)) - log_z) * slope)
 

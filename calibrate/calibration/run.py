@@ -155,7 +155,7 @@ def _unmet_with_fixed_factors(outcome: Outcome) -> list[str]:
 
 
 def _levels(outcome: Outcome, progress: Progress) -> list[Level]:
-    """Levels II and III, and IV if the study is. That one's cheapest β are then the targets."""
+    """The study at levels II and III. One at level IV gives them its cheapest β as targets."""
     study, model, outcomes = outcome.study, outcome.model, {outcome.study.level: outcome}
     for level in {2, 3} - {study.level}:
         method = study.method if level == 3 and study.level == 4 else "form"

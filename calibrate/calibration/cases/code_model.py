@@ -48,7 +48,6 @@ class CodeModel:
             np.concatenate([part.cases for part in self.parts]),
             np.repeat(np.array([part.leading for part in self.parts], dtype=object), counts),
         )
-        self.row_case, self.case_rows = self.situations.case, self.situations.of_cases
 
     def size(
         self, factors: Factors, guess: Array | None = None, cases: Array | None = None

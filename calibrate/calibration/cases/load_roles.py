@@ -21,18 +21,18 @@ _WEAK = 4.0  # About as far out as a design point takes one variable.
 
 @dataclass(frozen=True)
 class _Effect:
-    """Of one load on g, for each case."""
+    """What one load does to g, in each case."""
 
     helps: Array
-    """At its median."""
+    """Whether it raises g at its median."""
     harms: Array
-    """At its median, or when it is large."""
+    """Whether it lowers g, at its median or when it is large."""
     harmful: Array
-    """The largest value at which it does."""
+    """The largest of its values that lowers g."""
 
 
 class LoadRoles:
-    """Variables that have no companion are at their medians, unless they are said to be weak."""
+    """Judged with the lasting variables at their medians, or at adverse values (`_weak`)."""
 
     def __init__(self, batch: Batch, z: Array) -> None:
         self._batch, self._g, self._count = batch, batch.limit_state, len(z)

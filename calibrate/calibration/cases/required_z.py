@@ -1,4 +1,4 @@
-"""The z at which each row meets its target exactly."""
+"""The z at which each situation meets its target exactly."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ def required_z(model: CodeModel, targets: Array) -> Array:
 
     It is 0 for a leading load that is safe enough at any z, if another one sizes the case.
     """
-    cases = model.row_case
+    cases = model.situations.case
     start, lost = model.today_z[cases], np.full(len(cases), np.nan)
     tolerance = 2e-4 if model.study.method == "sampling" else 1e-9
 
@@ -26,13 +26,13 @@ def required_z(model: CodeModel, targets: Array) -> Array:
         return np.where(np.isnan(value), z - start, value), slope / z
 
     z, high = newton(miss, start, tolerance)
-    rows = np.flatnonzero(np.isnan(z) | (np.abs(z - lost) <= tolerance * z))
-    z[rows] = 0
-    safe = (high[rows] <= start[rows]) | np.isnan(lost[rows])
-    rows = rows[~(safe & (high[rows] < z[model.case_rows].max(axis=0)[cases[rows]]))]
-    if not rows.size:
+    unmet = np.isnan(z) | (np.abs(z - lost) <= tolerance * z)
+    z[unmet] = 0
+    safe = (high <= start) | np.isnan(lost)
+    unmet &= ~(safe & (high < model.situations.largest(z)[cases]))
+    if not unmet.any():
         return np.asarray(z)
     raise NoAnswerError(
-        f"no z gives the target β in {model.family.name(np.unique(cases[rows]).tolist())}. "
+        f"no z gives the target β in {model.family.name(np.unique(cases[unmet]).tolist())}. "
         "A normal resistance caps β at 1/COV, for one. Lower the target, or check the statistics."
     )
