@@ -13,8 +13,9 @@ from calibrate.model.arrays import Array
 from calibrate.model.expressions.parser import parse
 from calibrate.reliability.targets import named_target
 from calibrate.steel import combinations, statistics
+from calibrate.steel.asce7.editions import ASCE_7_16, LOAD_FACTORS
 from calibrate.steel.columns import LOADS
-from calibrate.steel.combinations import LOAD_FACTORS, RESISTANCE_FACTORS
+from calibrate.steel.combinations import RESISTANCE_FACTORS
 from calibrate.steel.statistics import Statistic
 
 Settings = Mapping[str, str | float]
@@ -41,7 +42,7 @@ class Basis:
 
     @property
     def is_the_code(self) -> bool:
-        return self.formulas == combinations.ASCE_7_16 and self.factors == {
+        return self.formulas == ASCE_7_16 and self.factors == {
             **LOAD_FACTORS,
             **RESISTANCE_FACTORS,
         }
@@ -49,7 +50,7 @@ class Basis:
 
 def read_basis(settings: Settings) -> Basis:
     formulas = {key: str(text) for key, text in settings.items() if key.startswith(COMBINATION)}
-    formulas = formulas or {f"{COMBINATION}{n}": f for n, f in enumerate(combinations.ASCE_7_16, 1)}
+    formulas = formulas or {f"{COMBINATION}{n}": f for n, f in enumerate(ASCE_7_16, 1)}
     parsed = {}
     for key, text in formulas.items():
         with under(key):

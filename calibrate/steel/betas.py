@@ -11,7 +11,7 @@ from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
 from calibrate.reliability.form import batch as form
 from calibrate.steel.basis import HIGHEST_TARGET, Basis
-from calibrate.steel.screening import FAR, Screen
+from calibrate.steel.bounds import FAR, BetaBounds
 from calibrate.steel.situations import CHECKS, Situations
 from calibrate.steel.statistics import ABSENT
 
@@ -35,28 +35,28 @@ class Betas:
     """The design point over the nominal values, laid out as `alpha`."""
 
     def lowest(self) -> dict[tuple[int, int], int]:
-        """By trial and check, the situation of lowest β; or one without a β, if there is any."""
-        trial, check = self.situations.trial, self.situations.check
+        """By candidate and check, the situation of lowest β; or any that has no β."""
+        candidate, check = self.situations.candidate, self.situations.check
         order = np.argsort(-np.where(np.isnan(self.beta), -np.inf, self.beta), kind="stable")
-        keys = zip(trial[order].tolist(), check[order].tolist(), strict=True)
+        keys = zip(candidate[order].tolist(), check[order].tolist(), strict=True)
         return dict(zip(keys, order.tolist(), strict=True))
 
 
 def lowest_betas(situations: Situations, basis: Basis) -> Betas:
-    """Enough of the situations' β to know the lowest of each trial and check."""
-    screen, betas = Screen(basis), _unsolved(situations)
-    group = situations.trial * len(CHECKS) + situations.check
-    far = screen.is_above(situations, FAR)
+    """Enough of the situations' β to know the lowest of each candidate and check."""
+    bounds, betas = BetaBounds(basis), _unsolved(situations)
+    group = situations.candidate * len(CHECKS) + situations.check
+    far = bounds.is_above(situations, FAR)
     betas.beta[far], betas.is_floor[far] = FAR, True
-    first = _most_severe(np.where(far, -np.inf, screen.severity(situations)), group)
+    first = _most_severe(np.where(far, -np.inf, bounds.severity(situations)), group)
     _solve(betas, first & ~far, basis)
-    _solve(betas, ~(first | far | screen.is_above(situations, _least(betas.beta, group))), basis)
+    _solve(betas, ~(first | far | bounds.is_above(situations, _least(betas.beta, group))), basis)
     if (lost := np.flatnonzero(np.isnan(betas.beta))).size:
-        floor, least = screen.floor(situations.take(lost)), _least(betas.beta, group)[lost]
+        floor, least = bounds.floor(situations.take(lost)), _least(betas.beta, group)[lost]
         for place, at in enumerate(lost.tolist()):
             # It is enough to prove that it does not govern, or else that it meets any target.
             for beta in (least[place], min(least[place], HIGHEST_TARGET)):
-                if floor[place] < beta and screen.is_above_by_cells(situations, at, beta):
+                if floor[place] < beta and bounds.is_above_by_cells(situations, at, beta):
                     floor[place] = beta
         betas.is_floor[lost] = floor >= HIGHEST_TARGET
         betas.beta[lost] = np.select(
@@ -65,23 +65,23 @@ def lowest_betas(situations: Situations, basis: Basis) -> Betas:
     return betas
 
 
-def meets_targets(situations: Situations, basis: Basis, target: Array, trials: int) -> Array:
-    """By trial: 1 if every situation reaches its target, 0 if one does not, NaN if that is unknown.
+def meets_targets(situations: Situations, basis: Basis, target: Array, count: int) -> Array:
+    """By candidate: 1 if every situation reaches its target, 0 if not, NaN if that is unknown.
 
-    Most trials of a search miss, which their most severe situation alone shows.
+    Most candidates of a search miss, which their most severe situation alone shows.
     """
-    screen = Screen(basis)
-    doubtful = np.flatnonzero(~screen.is_above(situations, target))
+    bounds = BetaBounds(basis)
+    doubtful = np.flatnonzero(~bounds.is_above(situations, target))
     situations, target = situations.take(doubtful), target[doubtful]
-    betas, meets = _unsolved(situations), np.ones(trials)
-    first = _most_severe(screen.severity(situations), situations.trial)
+    betas, meets = _unsolved(situations), np.ones(count)
+    first = _most_severe(bounds.severity(situations), situations.candidate)
     for wanted in (first, ~first):
-        _solve(betas, wanted & (meets[situations.trial] == 1), basis)
-        meets[situations.trial[betas.beta < target]] = 0
+        _solve(betas, wanted & (meets[situations.candidate] == 1), basis)
+        meets[situations.candidate[betas.beta < target]] = 0
     for at in np.flatnonzero(np.isnan(betas.beta)).tolist():
-        trial = situations.trial[at]
-        if meets[trial] == 1 and not screen.is_above_by_cells(situations, at, target[at]):
-            meets[trial] = np.nan
+        candidate = situations.candidate[at]
+        if meets[candidate] == 1 and not bounds.is_above_by_cells(situations, at, target[at]):
+            meets[candidate] = np.nan
     return meets
 
 

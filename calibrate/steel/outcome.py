@@ -8,6 +8,10 @@ from calibrate.steel.code_check import ROUNDING
 from calibrate.steel.member import Member
 
 
+def check_name(name: str) -> str:
+    return "weak-axis flexure" if name == "flexure_weak" else name
+
+
 @dataclass(frozen=True)
 class DesignValue:
     """One variable at the design point."""

@@ -1,4 +1,4 @@
-"""Input that can be checked as it stands, but is more likely a slip of sign, unit or column."""
+"""Input that can be checked as it stands, but is more likely a mistake of sign, unit or column."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ _LEAST_COLUMN = 48  # Inches. K = 1 read as a length stays below it, in feet or 
 _LEAST_LINE_LOAD = 10 / 12_000  # Kips an inch. Most kip/ft under a heading in lb/ft stay below it.
 
 
-def likely_slips(member: Member) -> Iterator[str]:
+def likely_mistakes(member: Member) -> Iterator[str]:
     given = member.given
     if max(given.get("Lb", 0), given.get("Lb_bottom", 0)) > given.get("span", float("inf")) * 1.001:
         yield "an unbraced length is longer than the span. Check it, and its unit."

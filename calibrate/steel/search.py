@@ -12,15 +12,15 @@ from calibrate.model.arrays import Array
 from calibrate.progress import Progress
 from calibrate.steel.basis import Basis
 from calibrate.steel.betas import meets_targets
+from calibrate.steel.candidates import Candidates, Members
 from calibrate.steel.code_check import ROUNDING, check_code
 from calibrate.steel.shapes import Sections
 from calibrate.steel.situations import CHECKS, Situations, interaction_situations, single_situations
 from calibrate.steel.strengths import strengths_of
-from calibrate.steel.trials import Members, Trials
 
 NONE = -1
 _MEMBERS_AT_ONCE = 50
-_TRIALS_AT_ONCE = 2000
+_BATCH_SIZE = 2000
 _FIRST_ROUND = 3
 
 
@@ -52,16 +52,16 @@ def find_lightest(
         if not waiting.size:
             break
         progress("Seeking shapes that meet the target", 1 - len(waiting) / len(members))
-        candidates = ranked[waiting, start : start + width]
-        row, place = np.nonzero(candidates != NONE)
-        meets = np.zeros(candidates.shape)
-        for first in range(0, len(row), _TRIALS_AT_ONCE):
-            at = row[first : first + _TRIALS_AT_ONCE], place[first : first + _TRIALS_AT_ONCE]
-            trials = Trials.of(members.take(waiting[at[0]]), sections.take(candidates[at]))
-            meets[at] = _meets_target(trials, basis)
+        window = ranked[waiting, start : start + width]
+        member, place = np.nonzero(window != NONE)
+        meets = np.zeros(window.shape)
+        for first in range(0, len(member), _BATCH_SIZE):
+            at = (member[first : first + _BATCH_SIZE], place[first : first + _BATCH_SIZE])
+            batch = Candidates.of(members.take(waiting[at[0]]), sections.take(window[at]))
+            meets[at] = _meets_target(batch, basis)
         passes = meets == 1
         found = passes.any(axis=1)
-        for_target[waiting[found]] = candidates[found, passes[found].argmax(axis=1)]
+        for_target[waiting[found]] = window[found, passes[found].argmax(axis=1)]
         doubtful[waiting] |= (np.isnan(meets) & (passes.cumsum(axis=1) == 0)).any(axis=1)
         start, width = start + width, width + (width + 2) // 3
     return Lightest(ranked[:, 0], for_target, unproven, doubtful)
@@ -71,10 +71,10 @@ def _ranked(members: Members, sections: Sections, basis: Basis) -> tuple[Array, 
     """By member: the shapes that meet the code, by weight and then ratio; and `unproven`."""
     grid = len(members), len(sections.A)
     member, shape = np.indices(grid).reshape(2, -1)
-    trials = Trials.of(members.take(member), sections.take(shape))
-    code, s = check_code(trials, basis), trials.sections
+    batch = Candidates.of(members.take(member), sections.take(shape))
+    code, s = check_code(batch, basis), batch.sections
     ratio, slack = code.ratio, 1 + ROUNDING
-    within = (s.d <= trials.members.max_depth * slack) & (s.Ix * slack >= trials.members.min_Ix)
+    within = (s.d <= batch.members.max_depth * slack) & (s.Ix * slack >= batch.members.min_Ix)
     passes, weight = within & (ratio <= slack), s.weight.reshape(grid)
     proven = (passes & code.is_complete).reshape(grid)
     order = np.lexsort((ratio.reshape(grid), weight, ~proven))
@@ -85,18 +85,18 @@ def _ranked(members: Members, sections: Sections, basis: Basis) -> tuple[Array, 
     return ranked, np.where(lighter.any(axis=1), unproven, NONE)
 
 
-def _meets_target(trials: Trials, basis: Basis) -> Array:
+def _meets_target(batch: Candidates, basis: Basis) -> Array:
     """1 or 0; NaN where that hangs on a β that was not found."""
 
-    def judged(some: Trials, situations: Situations) -> Array:
-        target = targets_by_check(some.members)[situations.check, situations.trial]
+    def judged(some: Candidates, situations: Situations) -> Array:
+        target = targets_by_check(some.members)[situations.check, situations.candidate]
         return meets_targets(situations, basis, target, len(some))
 
-    deflects = ~np.isnan(trials.members.deflection_target)
-    meets = judged(trials, single_situations(trials, strengths_of(trials, basis), deflects))
-    # Interaction costs most, so it is spared the trials that have missed already.
-    if (at := np.flatnonzero(trials.combined & (meets == 1))).size:
-        rest = trials.take(at)
+    deflects = ~np.isnan(batch.members.deflection_target)
+    meets = judged(batch, single_situations(batch, strengths_of(batch, basis), deflects))
+    # Interaction costs most, so it is spared the candidates that have missed already.
+    if (at := np.flatnonzero(batch.combined & (meets == 1))).size:
+        rest = batch.take(at)
         meets[at] = judged(rest, interaction_situations(rest, strengths_of(rest, basis)))
     return meets
 

@@ -1,4 +1,4 @@
-"""The limit states of a batch of trials, one for each way to fail and each leading load.
+"""The limit states of a batch of candidates, one for each way to fail and each leading load.
 
 Each variable is a real value over its nominal one, and each effect is a share of the nominal
 strength. Turkstra's rule lets one variable load lead while the others take their companion values.
@@ -11,7 +11,8 @@ from itertools import product
 import numpy as np
 
 from calibrate.model.arrays import Array
-from calibrate.steel.aisc360 import H1_WEIGHTS
+from calibrate.steel.aisc360.interaction import H1_WEIGHTS
+from calibrate.steel.candidates import DEAD, ROOF_LIVE, SNOW, Candidates
 from calibrate.steel.columns import LOADS
 from calibrate.steel.statistics import ABSENT, CODE
 from calibrate.steel.strengths import (
@@ -27,7 +28,6 @@ from calibrate.steel.strengths import (
     deflection_and_limit,
     euler_loads,
 )
-from calibrate.steel.trials import DEAD, ROOF_LIVE, SNOW, Trials
 
 CHECKS = (*dict.fromkeys(direction.check for direction in DIRECTIONS), "interaction", "deflection")
 NO_DIRECTION = -1
@@ -53,7 +53,7 @@ _PATTERNS = _load_patterns()
 class Situations:
     """The last axis runs over situations. A check has one term, but interaction has three."""
 
-    trial: Array
+    candidate: Array
     check: Array
     """The position in CHECKS."""
     direction: Array
@@ -70,7 +70,7 @@ class Situations:
     """(terms,): Pn/Pe1 where a moment is amplified, else 0."""
 
     def __len__(self) -> int:
-        return len(self.trial)
+        return len(self.candidate)
 
     def take(self, index: Array) -> "Situations":
         return Situations(*(column[..., index] for column in vars(self).values()))
@@ -81,68 +81,68 @@ def joined(parts: list[Situations]) -> Situations:
     return Situations(*(np.concatenate(column, axis=-1) for column in columns))
 
 
-def single_situations(trials: Trials, strengths: Strengths, deflects: Array) -> Situations:
-    """Of every check but interaction. Deflection is included for the trials `deflects`."""
-    parts, ones = [], np.ones((1, len(trials)))
+def single_situations(batch: Candidates, strengths: Strengths, deflects: Array) -> Situations:
+    """Of every check but interaction. Deflection is included for the candidates `deflects`."""
+    parts, ones = [], np.ones((1, len(batch)))
     for direction in DIRECTIONS:
         strength = strengths[direction]
-        share = _share(trials, strengths, direction)[None]
+        share = _share(batch, strengths, direction)[None]
         terms = np.array([DIRECTIONS.index(direction)]), strength.statistic[None], share
         known = ~np.isnan(strength.nominal)
         parts.append(_in_turn(direction.check, known, *terms, ones, 0 * ones))
-    deflection, limit = deflection_and_limit(trials)
+    deflection, limit = deflection_and_limit(batch)
     at = np.flatnonzero(deflects & (deflection > 0))
-    share = np.zeros((1, len(LOADS), len(trials)))
-    share[0, trials.deflecting_load[at], at] = deflection[at] / limit[at]
+    share = np.zeros((1, len(LOADS), len(batch)))
+    share[0, batch.deflecting_load[at], at] = deflection[at] / limit[at]
     terms = np.array([NO_DIRECTION]), np.full(ones.shape, CODE["stiffness"]), share
     return joined([*parts, _in_turn("deflection", deflects, *terms, ones, 0 * ones)])
 
 
-def interaction_situations(trials: Trials, strengths: Strengths) -> Situations:
+def interaction_situations(batch: Candidates, strengths: Strengths) -> Situations:
     """H1 fails where any of its smooth forms does.
 
     There is a form for each sign of each effect, for each of the two equations, and for B1 above
     and at its floor of 1. The nearest point of their union is the nearest of their design points.
     """
     parts: list[Situations] = []
-    combined = trials.combined
+    combined = batch.combined
     for directions in product((COMPRESSION, TENSION, RUPTURE), (SAGGING, HOGGING), WEAK):
-        share = np.array([_share(trials, strengths, direction) for direction in directions])
+        share = np.array([_share(batch, strengths, direction) for direction in directions])
         applies = combined.copy()
         for direction, term in zip(directions, share, strict=True):
-            has_effect = trials.members.effects[direction.effect].any(axis=0)
+            has_effect = batch.members.effects[direction.effect].any(axis=0)
             applies &= np.where(has_effect, (term > 0).any(axis=0), direction.sign > 0)
         if parts and not applies.any():
             continue
         positions = np.array([DIRECTIONS.index(direction) for direction in directions])
         statistics = np.array([strengths[direction].statistic for direction in directions])
-        for wanted, Cm, buckling in _amplifications(trials, strengths, directions[0], share):
+        for wanted, Cm, buckling in _amplifications(batch, strengths, directions[0], share):
             for on_axial, on_moment in H1_WEIGHTS.values():
-                weight = np.concatenate([np.full((1, len(trials)), on_axial), on_moment * Cm])
+                weight = np.concatenate([np.full((1, len(batch)), on_axial), on_moment * Cm])
                 terms = positions, statistics, share, weight, buckling
                 parts.append(_in_turn("interaction", applies & wanted, *terms))
     return joined(parts)
 
 
 def _amplifications(
-    trials: Trials, strengths: Strengths, axial: Direction, share: Array
+    batch: Candidates, strengths: Strengths, axial: Direction, share: Array
 ) -> Iterator[tuple[Array, Array, Array]]:
-    """For each moment amplified or not: the trials to which that applies, Cm, and Pn/Pe1."""
-    Cm = trials.members.Cm
+    """For each moment amplified or not: the candidates to which that applies, Cm, and Pn/Pe1."""
+    Cm = batch.members.Cm
     compressed = (axial is COMPRESSION) & (share[0] > 0).any(axis=0)
     can_amplify = compressed & ~np.isnan(Cm) & share[1:].any(axis=1)
-    buckling = strengths[COMPRESSION].nominal / euler_loads(trials)
+    buckling = strengths[COMPRESSION].nominal / euler_loads(batch)
     for choice in product((False, True), repeat=2):
         amplified = np.array(choice)[:, None]
         wanted = np.where(amplified, can_amplify, ~can_amplify | (Cm < 1)).all(axis=0)
         if wanted.any() or not amplified.any():
-            padded = np.concatenate([np.zeros((1, len(trials))), np.where(amplified, buckling, 0)])
+            padded = np.concatenate([np.zeros((1, len(batch))), np.where(amplified, buckling, 0)])
             yield wanted, np.where(amplified, Cm, 1), padded
 
 
-def _share(trials: Trials, strengths: Strengths, direction: Direction) -> Array:
-    """(loads, trials); 0 where the strength is unknown."""
-    effect = direction.sign * trials.members.effects[direction.effect]
+def _share(batch: Candidates, strengths: Strengths, direction: Direction) -> Array:
+    """(loads, candidates); 0 where the strength is unknown."""
+    effect = direction.sign * batch.members.effects[direction.effect]
     return np.asarray(np.nan_to_num(effect / strengths[direction].nominal))
 
 
@@ -175,15 +175,15 @@ def _in_turn(
     for term in shares:
         fits &= (present @ (term > 0)) | ~(present @ (term < 0))
     pattern, position = np.nonzero(fits)
-    trial = at[position]
-    load = np.where(share[..., trial].any(axis=0), _PATTERNS[:, pattern], ABSENT)
+    candidate = at[position]
+    load = np.where(share[..., candidate].any(axis=0), _PATTERNS[:, pattern], ABSENT)
     return Situations(
-        trial,
-        np.full(len(trial), CHECKS.index(check)),
-        np.repeat(directions[:, None], len(trial), axis=1),
-        strength[:, trial],
+        candidate,
+        np.full(len(candidate), CHECKS.index(check)),
+        np.repeat(directions[:, None], len(candidate), axis=1),
+        strength[:, candidate],
         load,
-        share[..., trial],
-        weight[:, trial],
-        buckling[:, trial],
+        share[..., candidate],
+        weight[:, candidate],
+        buckling[:, candidate],
     )

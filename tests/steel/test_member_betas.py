@@ -10,11 +10,11 @@ from steel import steel_oracle as oracle
 import calibrate as cal
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.steel.basis import read_basis
+from calibrate.steel.bounds import BetaBounds
+from calibrate.steel.candidates import Candidates, Members
 from calibrate.steel.member import Member
-from calibrate.steel.screening import Screen
 from calibrate.steel.situations import single_situations
 from calibrate.steel.strengths import strengths_of
-from calibrate.steel.trials import Members, Trials
 
 BEAM = hand.SHAPES["W18X50"]
 
@@ -136,9 +136,9 @@ def test_the_proof_by_cells_is_close_and_never_claims_too_much():
     basis, shapes = read_basis({}), w_shapes()
     at = shapes.find("W18X50")[0]
     member = Member(at, {"Lb": 0, "M_D": 68.9 * 12, "M_L": 114.8 * 12})
-    trials = Trials.of(Members.of([member], shapes, basis), shapes.sections.take([at]))
-    situations = single_situations(trials, strengths_of(trials, basis), trials.members.span > 0)
-    proven = [Screen(basis).is_above_by_cells(situations, 0, beta) for beta in (3.75, 3.85)]
+    batch = Candidates.of(Members.of([member], shapes, basis), shapes.sections.take([at]))
+    situations = single_situations(batch, strengths_of(batch, basis), batch.members.span > 0)
+    proven = [BetaBounds(basis).is_above_by_cells(situations, 0, beta) for beta in (3.75, 3.85)]
     assert proven == [True, False]  # β is 3.8405.
 
 

@@ -8,7 +8,7 @@ from steel import steel_by_hand as hand
 
 import calibrate as cal
 from calibrate.files.members.shape_table import w_shapes
-from calibrate.steel import aisc360
+from calibrate.steel.aisc360 import compression, flexure, interaction, shear
 
 S = w_shapes().sections
 GRADES = [30, 36, 50, 70, 100]
@@ -16,15 +16,15 @@ LENGTHS = np.concatenate([[0], np.geomspace(1, 12_000, 1200)])[:, None]  # Steps
 
 
 def moment(Fy, Lb, Cb=1):
-    Mp = aisc360.plastic_moment(S, Fy)
-    section = np.minimum(Mp, aisc360.flange_buckling_moment(S, Fy, Mp, S.Sx))
-    return np.minimum(section, aisc360.lateral_torsional_moment(S, Fy, Lb, Cb))
+    Mp = flexure.plastic_moment(S, Fy)
+    section = np.minimum(Mp, flexure.flange_buckling_moment(S, Fy, Mp, S.Sx))
+    return np.minimum(section, flexure.lateral_torsional_moment(S, Fy, Lb, Cb))
 
 
 def curves(Fy):
     yield from (moment(Fy, LENGTHS, Cb) for Cb in (1, 1.14, 3))
     for x, y, z in ((1, 1, 1), (1, 0, 0), (0, 1, 0), (0, 0, 1)):
-        yield aisc360.compressive_strength(S, Fy, x * LENGTHS, y * LENGTHS, z * LENGTHS)
+        yield compression.compressive_strength(S, Fy, x * LENGTHS, y * LENGTHS, z * LENGTHS)
 
 
 @pytest.mark.parametrize("Fy", GRADES)
@@ -38,24 +38,24 @@ def test_strength_never_rises_with_length_and_never_jumps(Fy):
 @pytest.mark.parametrize("Fy", GRADES)
 def test_flexural_regimes_meet(Fy):
     # F2-6 is the root of F2-4 with rounded constants, which leaves a step of its own at Lr.
-    for length, step in (aisc360.plastic_length, 1e-8), (aisc360.inelastic_length, 2e-3):
+    for length, step in (flexure.plastic_length, 1e-8), (flexure.inelastic_length, 2e-3):
         at = length(S, Fy)
         assert moment(Fy, at * (1 + 1e-9)) == pytest.approx(moment(Fy, at * (1 - 1e-9)), rel=step)
 
 
 def test_column_curves_meet_as_in_the_specification():
-    below, above = aisc360.critical_stress(50, 50 / np.array([2.25 - 1e-9, 2.25 + 1e-9]))
+    below, above = compression.critical_stress(50, 50 / np.array([2.25 - 1e-9, 2.25 + 1e-9]))
     assert above / below == pytest.approx(0.877 / 2.25 / 0.658**2.25)
 
 
 def test_no_jump_as_a_flange_or_web_turns_slender():
     Fy = np.linspace(30, 100, 701)[:, None]
-    Mp = aisc360.weak_plastic_moment(S, Fy)
+    Mp = flexure.weak_plastic_moment(S, Fy)
     for strength in (
         moment(Fy, 0),
-        np.minimum(Mp, aisc360.flange_buckling_moment(S, Fy, Mp, S.Sy)),
-        aisc360.shear_strength(S, Fy),
-        aisc360.compressive_strength(S, Fy, *np.zeros(3)),
+        np.minimum(Mp, flexure.flange_buckling_moment(S, Fy, Mp, S.Sy)),
+        shear.shear_strength(S, Fy),
+        compression.compressive_strength(S, Fy, *np.zeros(3)),
     ):
         step = strength[1:] / strength[:-1]
         assert step.min() >= 1
@@ -63,7 +63,7 @@ def test_no_jump_as_a_flange_or_web_turns_slender():
 
 
 def test_interaction_equations_meet_on_the_limit():
-    assert aisc360.interaction_ratio(np.array([0.2 - 1e-12, 0.2]), 0.9) == pytest.approx(1)
+    assert interaction.interaction_ratio(np.array([0.2 - 1e-12, 0.2]), 0.9) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -89,6 +89,6 @@ def test_every_shape_against_plain_python(Fy, Lb, Cb, KL):
 
 def test_what_lies_outside_the_clauses_is_refused_by_name():
     with pytest.raises(cal.InputError, match="F4 and F5"):
-        aisc360.plastic_moment(replace(S, h_tw=2 * S.h_tw), 50)
+        flexure.plastic_moment(replace(S, h_tw=2 * S.h_tw), 50)
     with pytest.raises(cal.InputError, match="F3-2"):
-        aisc360.flange_buckling_moment(replace(S, bf_2tf=3 * S.bf_2tf), 50, 50 * S.Zx, S.Sx)
+        flexure.flange_buckling_moment(replace(S, bf_2tf=3 * S.bf_2tf), 50, 50 * S.Zx, S.Sx)

@@ -10,10 +10,11 @@ from calibrate.files.members.member_table import LIST_SHEET
 from calibrate.files.members.shape_table import SHAPES_SOURCE
 from calibrate.reports.document import Sheet, Table, Text
 from calibrate.reports.members.checked import Checked
-from calibrate.steel import aisc360
+from calibrate.steel.aisc360 import E, G
+from calibrate.steel.asce7.editions import ASCE_7_16, LOAD_FACTORS
 from calibrate.steel.basis import RUPTURE_MARGIN, Basis
 from calibrate.steel.columns import COLUMNS, LOADS, OUT_OF_SCOPE
-from calibrate.steel.combinations import ASCE_7_16, LOAD_FACTORS, RESISTANCE_FACTORS, THIN_WEB_SHARE
+from calibrate.steel.combinations import RESISTANCE_FACTORS, THIN_WEB_SHARE
 from calibrate.steel.statistics import GIVEN, STATISTICS, Statistic
 from calibrate.steel.units import US
 from calibrate.version import FORMAT_VERSION, VERSION
@@ -104,7 +105,7 @@ def _statistics_table(statistics: Mapping[str, Statistic]) -> Table:
 
 
 def assumptions_sheet(checked: Checked) -> Sheet:
-    moduli = (checked.quantity(modulus, "stress") for modulus in (aisc360.E, aisc360.G))
+    moduli = (checked.quantity(modulus, "stress") for modulus in (E, G))
     topics = {
         "Basis": basis_line(checked.basis),
         "Shapes": f"{SHAPES_SOURCE}.",

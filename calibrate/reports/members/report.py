@@ -5,7 +5,6 @@ from dataclasses import replace
 from calibrate.errors import listing
 from calibrate.reports.document import Report, Sheet, Table, Text
 from calibrate.reports.members import assumptions, tables, verdicts
-from calibrate.reports.members.calculation import calculation
 from calibrate.reports.members.checked import Checked, Entry
 
 _MOST_WARNINGS = 12
@@ -73,7 +72,8 @@ def _single(checked: Checked, entry: Entry) -> tuple[str, list[Sheet]]:
         *([Text(" ".join(outcome.notes))] if outcome.notes else []),
         basis,
     ]
-    checks, steps = tables.checks_table(checked, [entry], full=False), calculation(checked, entry)
+    checks = tables.checks_table(checked, [entry], full=False)
+    steps = tables.calculation_tables(checked, entry)
     points = tables.design_point_table(checked, [entry], full=False)
     overview: list[Text | Table] = [
         *opening,

@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from calibrate.errors import listing
+from calibrate.files.members.shape_table import w_shapes
 from calibrate.reports.document import Table
 from calibrate.reports.members import verdicts
 from calibrate.reports.members.checked import Checked, Entry, figure_format
-from calibrate.steel.outcome import CheckOutcome
+from calibrate.steel.calculation.steps import calculation
+from calibrate.steel.calculation.worksheet import Step
+from calibrate.steel.outcome import CheckOutcome, check_name
 
 _POINT_HEADINGS = ("Variable", "Statistic", "Nominal", "X*", "Unit", "α", "γ", "X*/nominal")
 _SIGN = "α is positive for a load that harms; EN 1990 uses the opposite sign. γ = X*/μ."
@@ -58,11 +61,11 @@ def summary_table(checked: Checked, entries: Sequence[Entry]) -> Table:
             "Shape": checked.shape(outcome.shape) if searched else None,
             "Code": _word(outcome.meets_code, entry, outcome.code_lacks_rupture),
             "Ratio": highest and highest.ratio,
-            "Ratio in": highest and verdicts.check_name(highest.name),
+            "Ratio in": highest and check_name(highest.name),
             "Target": _word(outcome.meets_target, entry, bool(gaps)),
             "β": shown and shown.beta,
             "Target β": shown and shown.target,
-            "β in": shown and verdicts.check_name(shown.name),
+            "β in": shown and check_name(shown.name),
             "Lightest for code": checked.shape(outcome.lightest_for_code) if searched else None,
             "Lightest for target": checked.shape(outcome.lightest_for_target) if searched else None,
             f"Extra {checked.unit('weight')}": extra and checked.value(extra, "weight"),
@@ -113,7 +116,7 @@ def checks_table(checked: Checked, entries: Sequence[Entry], *, full: bool) -> T
     rows = [
         (
             entry.label,
-            verdicts.check_name(check.name),
+            check_name(check.name),
             check.limit_state,
             check.direction,
             check.combination,
@@ -137,6 +140,16 @@ def checks_table(checked: Checked, entries: Sequence[Entry], *, full: bool) -> T
     notes = [_FLOOR] * any(check.reliability.is_floor for check in checks)
     notes += [_SERVICE] * any(check.name == "deflection" for check in checks)
     return Table("Checks", columns, formats | _figures(columns, "Demand", "Design strength"), notes)
+
+
+def calculation_tables(checked: Checked, entry: Entry) -> list[Table]:
+    def cells(step: Step) -> tuple[str, ...]:
+        inputs = "; ".join(f"{name}={checked.quantity(*q)}" for name, q in step.inputs.items())
+        return step.clause, step.formula, inputs, checked.quantity(*step.result)
+
+    headings = "Clause", "Step", "Inputs", "Result"
+    parts = calculation(entry.outcome, w_shapes(), checked.basis)
+    return [Table.from_rows(title, headings, map(cells, steps)) for title, steps in parts]
 
 
 def design_point_table(checked: Checked, entries: Sequence[Entry], *, full: bool) -> Table:
@@ -170,7 +183,7 @@ def design_points_by_check(checked: Checked, entry: Entry) -> list[Table]:
 
 def _situation(check: CheckOutcome) -> str:
     side = check.reliability.direction if check.name in ("flexure", "interaction") else ""
-    return verdicts.check_name(check.name) + f", {side}" * bool(side)
+    return check_name(check.name) + f", {side}" * bool(side)
 
 
 def _design_values(checked: Checked, check: CheckOutcome) -> list[tuple[Any, ...]]:

@@ -6,14 +6,10 @@ from calibrate.reports.members.checked import Checked, Entry, weight_of
 from calibrate.steel.basis import Basis
 from calibrate.steel.code_check import ROUNDING
 from calibrate.steel.columns import LOADS
-from calibrate.steel.outcome import CheckOutcome, MemberOutcome
+from calibrate.steel.outcome import CheckOutcome, MemberOutcome, check_name
 
 NO_SHAPE = "No W-shape meets the code under these loads and limits."
 WHY_THEY_DIFFER = "The code's fixed factors do not give every member the same β"
-
-
-def check_name(name: str) -> str:
-    return "weak-axis flexure" if name == "flexure_weak" else name
 
 
 def _apart(value: float, limit: float, places: int) -> str:

@@ -1,4 +1,4 @@
-"""Cheap looks at situations, so that FORM is spent on those that can govern.
+"""Lower bounds on β, so that FORM is run only on the situations that can govern.
 
 If nothing fails while every variable stays within ±b in standard normal space, β is above b.
 """
@@ -8,6 +8,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from calibrate.model.arrays import Array, Column
+from calibrate.model.roots import halve
 from calibrate.steel.basis import Basis
 from calibrate.steel.columns import LOADS
 from calibrate.steel.situations import Situations
@@ -20,7 +21,7 @@ _MOST_CELLS, _MOST_HALVINGS = 20_000, 60
 _RADII = np.arange(0, FAR + _STEP / 2, _STEP)
 
 
-class Screen:
+class BetaBounds:
     def __init__(self, basis: Basis) -> None:
         marginals = {name: statistic.marginal for name, statistic in basis.statistics.items()}
         self._marginals = list(marginals.values())
@@ -78,10 +79,7 @@ class Screen:
     def floor(self, situations: Situations) -> Array:
         """The highest value that β is proven to be above; −∞ if the median point fails."""
         low, high = np.zeros(len(situations)), np.full(len(situations), FAR)
-        while (high - low).max(initial=0) > _STEP:
-            middle = (low + high) / 2
-            above = self.is_above(situations, middle)
-            low, high = np.where(above, middle, low), np.where(above, high, middle)
+        low, _ = halve(lambda beta: self.is_above(situations, beta), low, high, 8)
         return np.where(self.is_above(situations, low), low, -np.inf)
 
 

@@ -5,26 +5,26 @@ from collections.abc import Callable
 import numpy as np
 
 from calibrate.model.arrays import Array
-from calibrate.reports.members.working import Working
-from calibrate.steel import aisc360
+from calibrate.steel.aisc360 import E, compression, flexure, shear, tension
+from calibrate.steel.calculation.worksheet import Worksheet
 from calibrate.steel.strengths import Direction, flexural_strength
 
 
-def _flexure(work: Working, direction: Direction) -> None:
-    s, members, side = work.trials.sections, work.trials.members, int(direction.sign < 0)
+def _flexure(work: Worksheet, direction: Direction) -> None:
+    s, members, side = work.batch.sections, work.batch.members, int(direction.sign < 0)
     Fy, Lb, Cb = members.Fy, members.Lb[side], members.Cb[side]
     work.know("Lb", Lb, "length")
     work.know("Cb", Cb)
-    Mp, Lp = aisc360.plastic_moment(s, Fy), aisc360.plastic_length(s, Fy)
+    Mp, Lp = flexure.plastic_moment(s, Fy), flexure.plastic_length(s, Fy)
     work.step("F2-1", "Mp", "Fy·Zx", Mp, "moment")
     work.step("F2-5", "Lp", "1.76·ry·√(E/Fy)", Lp, "length")
-    candidates, reasons = ["Mp"], []
+    batch, reasons = ["Mp"], []
     if Lb <= Lp:
         reasons.append("Lb ≤ Lp")
     else:
         Lr, moment = (
-            aisc360.inelastic_length(s, Fy),
-            aisc360.lateral_torsional_moment(s, Fy, Lb, Cb),
+            flexure.inelastic_length(s, Fy),
+            flexure.lateral_torsional_moment(s, Fy, Lb, Cb),
         )
         work.step("F2-6", "j", "J/(Sx·ho)", s.J / (s.Sx * s.ho))
         formula = "1.95·rts·E/(0.7·Fy)·√(j + √(j² + 6.76·(0.7·Fy/E)²))"
@@ -36,61 +36,63 @@ def _flexure(work: Working, direction: Direction) -> None:
             formula = "Cb·π²·E/(Lb/rts)²·√(1 + 0.078·j·(Lb/rts)²)"
             work.step("F2-4", "Fcr", formula, moment / s.Sx, "stress")
             work.step("F2-3", "Mltb", "Fcr·Sx, as Lb > Lr", moment, "moment")
-        candidates.append("Mltb")
+        batch.append("Mltb")
     if is_compact := _flange_is_compact(work, "F3-1", Mp, "x"):
         reasons.append("bf/2tf ≤ λpf")
     else:
-        candidates.append("Mflb")
-    least = f"min({', '.join(candidates)})" if candidates[1:] else "Mp"
+        batch.append("Mflb")
+    least = f"min({', '.join(batch)})" if batch[1:] else "Mp"
     formula = f"{least}, as {' and '.join(reasons)}" if reasons else least
-    Mn = flexural_strength(work.trials, Lb, Cb)[0]
+    Mn = flexural_strength(work.batch, Lb, Cb)[0]
     work.step("F2" if is_compact else "F3", "Mn", formula, Mn, "moment")
 
 
-def _flange_is_compact(work: Working, clause: str, Mp: Array, axis: str) -> bool:
-    s, Fy = work.trials.sections, work.trials.members.Fy
-    compact, slender = aisc360.flange_limits(Fy)
+def _flange_is_compact(work: Worksheet, clause: str, Mp: Array, axis: str) -> bool:
+    s, Fy = work.batch.sections, work.batch.members.Fy
+    compact, slender = flexure.flange_limits(Fy)
     work.step("Table B4.1b", "λpf", "0.38·√(E/Fy)", compact)
     if s.bf_2tf <= compact:
         return True
     work.step("Table B4.1b", "λrf", "√(E/Fy)", slender)
-    moment = aisc360.flange_buckling_moment(s, Fy, Mp, s.Sx if axis == "x" else s.Sy)
+    moment = flexure.flange_buckling_moment(s, Fy, Mp, s.Sx if axis == "x" else s.Sy)
     formula = f"Mp − (Mp − 0.7·Fy·S{axis})·(bf/2tf − λpf)/(λrf − λpf)"
     work.step(clause, "Mflb", formula, moment, "moment")
     return False
 
 
-def _weak_flexure(work: Working, direction: Direction) -> None:
-    s, Fy = work.trials.sections, work.trials.members.Fy
-    Mp = aisc360.weak_plastic_moment(s, Fy)
+def _weak_flexure(work: Worksheet, direction: Direction) -> None:
+    s, Fy = work.batch.sections, work.batch.members.Fy
+    Mp = flexure.weak_plastic_moment(s, Fy)
     work.step("F6-1", "Mp", "Fy·min(Zy, 1.6·Sy)", Mp, "moment")
     formula = "Mp, as bf/2tf ≤ λpf" if _flange_is_compact(work, "F6-2", Mp, "y") else "Mflb"
-    Mn = np.minimum(Mp, aisc360.flange_buckling_moment(s, Fy, Mp, s.Sy))
+    Mn = np.minimum(Mp, flexure.flange_buckling_moment(s, Fy, Mp, s.Sy))
     work.step("F6", "Mn", formula, Mn, "moment")
 
 
-def _shear(work: Working, direction: Direction) -> None:
-    s, Fy = work.trials.sections, work.trials.members.Fy
-    limit, Cv1 = aisc360.stocky_web_limit(Fy), aisc360.web_shear_coefficient(s, Fy)
+def _shear(work: Worksheet, direction: Direction) -> None:
+    s, Fy = work.batch.sections, work.batch.members.Fy
+    limit, Cv1 = shear.stocky_web_limit(Fy), shear.web_shear_coefficient(s, Fy)
     work.step("G2.1(a)", "λv", "2.24·√(E/Fy)", limit)
     if s.h_tw <= limit:
         work.step("G2-2", "Cv1", "1, as h/tw ≤ λv", Cv1)
     else:
-        work.know("kv", aisc360.WEB_BUCKLING_COEFFICIENT)
+        work.know("kv", shear.WEB_BUCKLING_COEFFICIENT)
         work.step("G2-3, G2-4", "Cv1", "min(1, 1.10·√(kv·E/Fy)/(h/tw)), as h/tw > λv", Cv1)
-    work.step("G2-1", "Vn", "0.6·Fy·d·tw·Cv1", aisc360.shear_strength(s, Fy), "force")
+    work.step("G2-1", "Vn", "0.6·Fy·d·tw·Cv1", shear.shear_strength(s, Fy), "force")
 
 
-def _compression(work: Working, direction: Direction) -> None:
-    s, Fy, KL = work.trials.sections, work.trials.members.Fy, work.trials.members.KL
-    stresses = [aisc360.flexural_buckling_stress(KL[at], r) for at, r in enumerate((s.rx, s.ry))]
+def _compression(work: Worksheet, direction: Direction) -> None:
+    s, Fy, KL = work.batch.sections, work.batch.members.Fy, work.batch.members.KL
+    stresses = [
+        compression.flexural_buckling_stress(KL[at], r) for at, r in enumerate((s.rx, s.ry))
+    ]
     for axis, stress in zip("xy", stresses, strict=True):
         work.step("E3-4", f"Fe{axis}", f"π²·E/(KL{axis}/r{axis})²", stress, "stress")
-    twisting = aisc360.torsional_buckling_stress(s, KL[2])
+    twisting = compression.torsional_buckling_stress(s, KL[2])
     work.step("E4-2", "Fez", "(π²·E·Cw/KLz² + G·J)/(Ix + Iy)", twisting, "stress")
     Fe = np.min([*stresses, twisting])
     work.step("E3, E4", "Fe", "min(Fex, Fey, Fez)", Fe, "stress")
-    Fcr = aisc360.critical_stress(Fy, Fe)
+    Fcr = compression.critical_stress(Fy, Fe)
     if Fy / Fe <= 2.25:
         work.step("E3-2", "Fcr", "0.658^(Fy/Fe)·Fy, as Fy/Fe ≤ 2.25", Fcr, "stress")
     else:
@@ -100,36 +102,36 @@ def _compression(work: Working, direction: Direction) -> None:
         ("ρw", "h/tw", s.h_tw, 1.49, 0.18, 1.31, "(h/tw)·tw²"),
         ("ρf", "bf/2tf", s.bf_2tf, 0.56, 0.22, 1.49, "2·bf·tf"),
     ):
-        share = aisc360.effective_share(slenderness, Fy, Fcr, is_web=symbol == "ρw")
+        share = compression.effective_share(slenderness, Fy, Fcr, is_web=symbol == "ρw")
         if share < 1:
-            Fel = (c2 * limit / slenderness) ** 2 * aisc360.E
+            Fel = (c2 * limit / slenderness) ** 2 * E
             work.step("E7-5", "Fel", f"({c2}·{limit}/({name}))²·E", Fel, "stress")
             work.step("E7-3", symbol, f"(1 − {c1}·√(Fel/Fcr))·√(Fel/Fcr)", share)
             losses += f" − {area}·(1 − {symbol})"
-    Pn = aisc360.compressive_strength(s, Fy, *KL)
+    Pn = compression.compressive_strength(s, Fy, *KL)
     if losses:
-        work.step("E7", "Ae", f"Ag{losses}", aisc360.effective_area(s, Fy, Fcr), "area")
+        work.step("E7", "Ae", f"Ag{losses}", compression.effective_area(s, Fy, Fcr), "area")
         work.step("E7-1", "Pn", "Fcr·Ae", Pn, "force")
     else:
         work.step("E3-1", "Pn", "Fcr·Ag, as E7 takes nothing off", Pn, "force")
 
 
-def _tension(work: Working, direction: Direction) -> None:
-    Pn = aisc360.yield_strength(work.trials.sections, work.trials.members.Fy)
+def _tension(work: Worksheet, direction: Direction) -> None:
+    Pn = tension.yield_strength(work.batch.sections, work.batch.members.Fy)
     work.step("D2-1", "Pn", "Fy·Ag", Pn, "force")
 
 
-def _rupture(work: Working, direction: Direction) -> None:
-    members = work.trials.members
-    An = members.net_share * work.trials.sections.A
+def _rupture(work: Worksheet, direction: Direction) -> None:
+    members = work.batch.members
+    An = members.net_share * work.batch.sections.A
     work.know("Fu", members.Fu, "stress")
     work.know("An", An, "area")
     work.know("U", members.U)
-    Pn = aisc360.rupture_strength(members.Fu, An, members.U)
+    Pn = tension.rupture_strength(members.Fu, An, members.U)
     work.step("D2-2, D3-1", "Pn", "Fu·An·U", Pn, "force")
 
 
-STEPS: dict[str, Callable[[Working, Direction], None]] = {
+STEPS: dict[str, Callable[[Worksheet, Direction], None]] = {
     "flexure": _flexure,
     "flexure_weak": _weak_flexure,
     "shear": _shear,

@@ -1,4 +1,4 @@
-"""A batch of trials, each a member with one shape in its place, held as columns."""
+"""Members as columns, and candidates: each a member with one shape put in its place."""
 
 from __future__ import annotations
 
@@ -89,13 +89,13 @@ class Members:
 
 
 @dataclass(frozen=True, eq=False)
-class Trials:
+class Candidates:
     members: Members
     """With each shape's own weight, and the effects of a span's loads, put in."""
     sections: Sections
 
     @classmethod
-    def of(cls, members: Members, sections: Sections) -> Trials:
+    def of(cls, members: Members, sections: Sections) -> Candidates:
         w, effects, span = members.w.copy(), members.effects.copy(), members.span
         w[DEAD] += (span > 0) * members.self_weight * sections.weight * _KIP_PER_INCH
         effects[M] += w * span**2 / 8
@@ -105,12 +105,12 @@ class Trials:
     def __len__(self) -> int:
         return len(self.members)
 
-    def take(self, index: Index) -> Trials:
-        return Trials(self.members.take(index), self.sections.take(index))
+    def take(self, index: Index) -> Candidates:
+        return Candidates(self.members.take(index), self.sections.take(index))
 
     @property
     def combined(self) -> Array:
-        """Which trials need the interaction check."""
+        """Which candidates need the interaction check."""
         return np.asarray(self.members.effects[[M, MY, P]].any(axis=1).sum(axis=0) > 1)
 
     @property

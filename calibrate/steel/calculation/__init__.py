@@ -1,0 +1,1 @@
+"""The calculation of one member, step by step, as data for a report to format."""
