@@ -3,14 +3,13 @@
 import datetime
 import math
 import re
-import unicodedata
-import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from xml.etree.ElementTree import Element, fromstring
 
 from calibrate.errors import InputError, listing, suggestion
 from calibrate.files.tables.grid import (
@@ -22,11 +21,12 @@ from calibrate.files.tables.grid import (
     check_cell_count,
     trimmed,
 )
+from calibrate.files.tables.xlsx_parts import Style, cleaned, related, stream, styles_of, text_of
 from calibrate.limits import MAX_UNPACKED_BYTES
 
 ZIP_START = b"PK\x03\x04"
 OLD_OR_ENCRYPTED_START = b"\xd0\xcf\x11\xe0"
-_LAST_ROW = 1_048_576
+_YES = ("1", "true")
 _OTHER_SPREADSHEETS = (".xls", ".ods", ".fods", ".xlsb", ".numbers")
 _SAVE_AS = "Open it in your spreadsheet program and save it as .xlsx."
 _NO_VALUE = (
@@ -54,30 +54,41 @@ def is_workbook(path: Path, content: bytes) -> bool:
 
 
 class Workbook:
+    """An open .xlsx file, transitional or strict. A sheet is parsed when it is asked for."""
+
     def __init__(self, content: bytes, file: str) -> None:
-        self.file, self._content = file, content
-        self._with_formulas: Any = None
+        self.file = file
         with self._refusing_damage():
-            self._archive = zipfile.ZipFile(BytesIO(content))
-            if sum(part.file_size for part in self._archive.infolist()) > MAX_UNPACKED_BYTES:
+            archive = self._archive = zipfile.ZipFile(BytesIO(content))
+            if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
                 limit = f"the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB"
                 message = f"unpacked, the workbook is larger than {limit}."
                 raise InputError(f"{message} Copy what is needed to a new one.", place=file)
-            self._sheets = {sheet.title: sheet for sheet in self._load(values=True).worksheets}
-            # Programs that cannot calculate save 0 for each formula, and ask for a recalculation.
-            self._never_calculated = any(
-                re.search(rb'fullCalcOnLoad="(1|true)"', self._archive.read(part))
-                for part in self._archive.namelist()
-                if part.endswith("workbook.xml")
-            )
-
-    @property
-    def names(self) -> list[str]:
-        return list(self._sheets)
-
-    @property
-    def visible_names(self) -> list[str]:
-        return [name for name, sheet in self._sheets.items() if sheet.sheet_state == "visible"]
+            (main,) = related(archive, "", "officeDocument").values()
+            book, parts = fromstring(archive.read(main)), related(archive, main, "worksheet")
+            sheets = [
+                (sheet.attrib["name"], parts[value], sheet.get("state", "visible"))
+                for sheet in book.iterfind("{*}sheets/*")
+                for key, value in sheet.items()
+                if key.endswith("}id") and value in parts
+            ]
+            self._texts = [
+                text_of(item)
+                for part in related(archive, main, "sharedStrings").values()
+                for item in stream(archive, part, "{*}sst", Element(""))
+            ]
+            self._styles = {
+                str(at): style
+                for part in related(archive, main, "styles").values()
+                for at, style in enumerate(styles_of(fromstring(archive.read(part))))
+            }
+        self._sheets = {name: part for name, part, _ in sheets}
+        self.names = list(self._sheets)
+        self.visible_names = [name for name, _, state in sheets if state == "visible"]
+        flags = {key for item in book for key, value in item.items() if value in _YES}
+        # Programs that cannot calculate save 0 for each formula, and ask for a recalculation.
+        self._never_calculated = "fullCalcOnLoad" in flags
+        self._epoch = datetime.datetime(*((1904, 1, 1) if "date1904" in flags else (1899, 12, 30)))
 
     def find(self, name: str) -> str | None:
         """The sheet of this name, whatever its case and spaces."""
@@ -85,111 +96,102 @@ class Workbook:
         near = (known for known in self._sheets if known.casefold().split() == wanted)
         return name if name in self._sheets else next(near, None)
 
+    def rows(self, name: str) -> Iterator[Line]:
+        """The rows that are not empty, one by one, for a very long sheet or a look at its top."""
+        return (line for line, _ in self._rows(self._existing(name), Element("")))
+
     def grid(self, name: str) -> Grid:
-        found = self.find(name)
-        if found is None:
-            message = f"there is no sheet '{name}'. {suggestion(name, self._sheets)}"
-            raise InputError(message, place=self.file)
-        with self._refusing_damage():
-            xml = self._archive.read(self._sheets[found]._worksheet_path)
-            formulas = self._formulas(found) if re.search(rb"<(\w+:)?f[ >/]", xml) else {}
-            rows: dict[int, list[Cell]] = {}
-            for number, row in self._rows(self._sheets[found]):
-                cells = [self._cell(c, formulas.get((number, at))) for at, c in enumerate(row)]
-                while cells and cells[-1] is None:
-                    cells.pop()
-                if cells:
-                    rows[number] = cells
-            _fill_merged(rows, xml)
-        lines = [Line(*row) for row in rows.items()]
-        hidden = [str(number) for number in _hidden_rows(xml) if number in rows]
+        found, rest = self._existing(name), Element("")
+        lines, hidden, count = [], [], 0
+        for line, row in self._rows(found, rest):
+            count += len(line.cells)
+            check_cell_count(count, self.file)
+            lines.append(line)
+            if row.get("hidden") in _YES:
+                hidden.append(str(line.number))
+        _fill_merged(lines, rest)
         caution = (
             f"{self.file}, sheet '{found}': rows that are hidden or filtered out were read too "
             f"({listing(hidden)}). To leave a row out, delete it."
         )
         return Grid(self.file, lines, sheet=found, warnings=(caution,) if hidden else ())
 
-    def _load(self, *, values: bool) -> Any:
-        from openpyxl import load_workbook
+    def _existing(self, name: str) -> str:
+        if (found := self.find(name)) is None:
+            message = f"there is no sheet '{name}'. {suggestion(name, self._sheets)}"
+            raise InputError(message, place=self.file)
+        return found
 
-        return load_workbook(
-            BytesIO(self._content), read_only=True, data_only=values, keep_links=False
-        )
+    def _rows(self, name: str, rest: Element) -> Iterator[tuple[Line, Element]]:
+        number = 0
+        with self._refusing_damage():
+            for row in stream(self._archive, self._sheets[name], "*/{*}sheetData", rest):
+                number, column = int(row.get("r", number + 1)), -1
+                space, cells = row.tag.removesuffix("row"), list[Cell]()
+                for item in row:
+                    letters = item.get("r", "").rstrip("0123456789")
+                    column = _column_index(letters) if letters else column + 1
+                    if len(item) and (cell := self._cell(item, space)) is not None:
+                        cells += [None] * (column + 1 - len(cells))
+                        cells[column] = cell
+                if cells:
+                    yield Line(number, cells), row
 
-    def _rows(self, sheet: Any) -> Iterator[tuple[int, Any]]:
-        sheet.reset_dimensions()  # Some programs state them wrongly.
-        count = 0
-        for number, row in enumerate(sheet.iter_rows(), start=1):
-            count += len(row)
-            check_cell_count(count, self.file)
-            if number > _LAST_ROW:
-                raise ValueError("a row beyond the last")
-            if row:
-                yield number, row
-
-    def _formulas(self, name: str) -> dict[tuple[int, int], str]:
-        self._with_formulas = self._with_formulas or self._load(values=False)
-        return {
-            (number, at): str(getattr(cell.value, "text", cell.value))
-            for number, row in self._rows(self._with_formulas[name])
-            for at, cell in enumerate(row)
-            if cell.data_type == "f"
-        }
-
-    def _cell(self, cell: Any, formula: str | None) -> Cell:
-        value = cell.value
-        if formula is not None:
-            missing = value is None and cell.data_type != "str"
-            if missing or (value == 0 and self._never_calculated):
-                return Unreadable(formula, _NO_VALUE)
-        if value is None:
+    def _cell(self, item: Element, space: str) -> Cell:
+        kind, value = item.get("t"), item.findtext(f"{space}v")
+        if kind == "s" and value:
+            return self._texts[int(value)]
+        if kind == "inlineStr" and (inline := item.find(f"{space}is")) is not None:
+            return text_of(inline)
+        if kind == "str":
+            return cleaned(value or "")
+        formula = item.findtext(f"{space}f")
+        if formula is not None and (not value or (value == "0" and self._never_calculated)):
+            return Unreadable(f"={formula}", _NO_VALUE)
+        if not value:
             return None
-        if cell.data_type == "e":
+        if kind == "e":
             cure = "Mend the formula; to type an expression, leave out the '=' in front."
-            return Unreadable(str(value), f"this cell holds the error {value}. {cure}")
-        if isinstance(value, bool):
-            return "true" if value else "false"
-        if isinstance(value, int | float) and math.isfinite(value):
-            return Percentage(value) if _scales_to_percent(cell.number_format) else float(value)
-        if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-            return Unreadable(str(value).removesuffix(" 00:00:00"), _DATE)
-        text = re.sub(r"_x(00[01][0-9A-F])_", lambda code: chr(int(code[1], 16)), str(value))
-        return trimmed(unicodedata.normalize("NFC", text))
+            return Unreadable(value, f"this cell holds the error {value}. {cure}")
+        if kind == "b":
+            return "true" if value in _YES else "false"
+        if kind == "d":
+            return Unreadable(value.removesuffix("T00:00:00"), _DATE)
+        number, style = float(value), self._styles.get(item.get("s", "0"), Style())
+        if style.is_date:
+            date = self._epoch + datetime.timedelta(seconds=round(86400 * min(abs(number), 2e6)))
+            return Unreadable(str(date).removesuffix(" 00:00:00"), _DATE)
+        if not math.isfinite(number):
+            return value
+        return Percentage(number) if style.is_percentage else number
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # About styles and extensions, which are not read.
-                yield
-        except InputError:
+            yield
+        except (InputError, MemoryError):
             raise
-        except Exception:  # openpyxl lets through whatever its zip and XML readers raise.
+        except Exception:  # The zip and XML readers raise errors of many kinds.
             message = f"the workbook is damaged, or is not a workbook. {_SAVE_AS}"
             raise InputError(message, place=self.file) from None
 
 
-def _scales_to_percent(number_format: str | None) -> bool:
-    """A % in quotes, or after a backslash, is only printed beside the number."""
-    return "%" in (number_format or "") and "%" in re.sub(r'"[^"]*"|\\.', "", number_format or "")
+@cache
+def _column_index(letters: str) -> int:
+    """0 for column A."""
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise ValueError(letters)
+    return sum((ord(sign) - 64) * 26**power for power, sign in enumerate(letters[::-1])) - 1
 
 
-def _hidden_rows(xml: bytes) -> Iterator[int]:
-    for row in re.finditer(rb'<(?:\w+:)?row [^<>]*hidden="(?:1|true)"[^<>]*', xml):
-        yield from map(int, re.findall(rb' r="(\d{1,7})"', row[0]))
-
-
-def _fill_merged(rows: dict[int, list[Cell]], xml: bytes) -> None:
+def _fill_merged(lines: list[Line], sheet: Element) -> None:
     """A cell merged down over several rows holds for each of them."""
-    from openpyxl.utils import column_index_from_string
-
-    numbers = list(rows)
-    positions = {number: at for at, number in enumerate(numbers)}
-    for letters, top, bottom in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"', xml):
-        column, first = column_index_from_string(letters.decode()) - 1, rows.get(int(top), [])
-        if column < len(first):
-            start = positions[int(top)] + 1
-            for number in numbers[start : start + max(int(bottom) - int(top), 0)]:
-                if number <= int(bottom):
-                    rows[number] += [None] * (column + 1 - len(rows[number]))
-                    rows[number][column] = first[column]
+    positions = {line.number: at for at, line in enumerate(lines)}
+    for merge in sheet.iterfind("{*}mergeCells/*"):
+        match = re.fullmatch(r"([A-Z]{1,3})(\d+):[A-Z]+(\d+)", merge.get("ref", ""))
+        if match and (top := positions.get(int(match[2]))) is not None:
+            column, bottom = _column_index(match[1]), int(match[3])
+            for number, cells in lines[top + 1 : top + 1 + bottom - int(match[2])]:
+                if number <= bottom and (value := lines[top].at(column)) is not None:
+                    cells += [None] * (column + 1 - len(cells))
+                    cells[column] = value

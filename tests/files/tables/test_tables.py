@@ -1,7 +1,10 @@
 """Tables as people save them give the clean file's result, or a refusal with its cause."""
 
 import datetime
+import re
+import warnings
 import zipfile
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import openpyxl
 import pytest
@@ -264,3 +267,47 @@ def test_another_sheet_of_data_is_named_even_if_it_fits_less_well(tmp_path):
     book.save(tmp_path / "lives.xlsx")
     (warning,) = read_table(tmp_path / "lives.xlsx", expected=["time", "status"]).warnings
     assert "only the sheet '2024' was read, not '2025'" in warning
+
+
+def rewritten(path, change):
+    """A copy of a workbook with each of its parts changed."""
+    copy = path.with_name(f"changed {path.name}")
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(copy, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name)))
+    return copy
+
+
+def test_reading_in_threads_leaves_the_warnings_of_the_process_alone(sheet, tmp_path):
+    sheet([["x"], *([at] for at in range(2000))])
+    extension = b'<extLst><ext uri="{unknown}"/></extLst></worksheet>'  # openpyxl warns of it.
+    path = rewritten(tmp_path / "list.xlsx", lambda xml: xml.replace(b"</worksheet>", extension))
+    with warnings.catch_warnings(record=True) as seen, ThreadPoolExecutor(4) as pool:
+        warnings.simplefilter("always")
+        before, sent = list(warnings.filters), 0
+        reads = [pool.submit(read_table, path) for _ in range(8)]
+        while wait(reads, timeout=0.002).not_done:
+            warnings.warn("from another thread", stacklevel=1)
+            sent += 1
+        assert [len(read.result().rows) for read in reads] == [2000] * 8
+        assert warnings.filters == before
+    assert [str(warning.message) for warning in seen] == ["from another thread"] * sent
+
+
+def test_a_strict_open_xml_workbook(sheet, tmp_path):
+    def strict(xml):
+        for old, new in (
+            (b"spreadsheetml/2006/main", b"spreadsheetml/main"),
+            (b"officeDocument/2006/relationships", b"officeDocument/relationships"),
+        ):
+            xml = xml.replace(b"schemas.openxmlformats.org/" + old, b"purl.oclc.org/ooxml/" + new)
+        return xml
+
+    sheet([["member", "M_D", "cov"], *ROWS])
+    assert read_table(rewritten(tmp_path / "list.xlsx", strict)).rows == ROWS
+
+
+def test_cells_that_do_not_state_their_place(sheet, tmp_path):
+    sheet([["member", "M_D", "cov"], *ROWS])
+    path = rewritten(tmp_path / "list.xlsx", lambda xml: re.sub(rb' r="\w+"', b"", xml))
+    assert read_table(path).rows == ROWS
