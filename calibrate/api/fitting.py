@@ -231,7 +231,7 @@ def fit(
         table = data_columns.table_from(data)
     groups = [data_columns.named_column(table, heading) for heading in grouping]
     data_columns.check_rows(table, groups)
-    doubts = [*table.warnings, *data_columns.lone_column_doubts(table)]
+    doubts = [*table.warnings, *data_columns.single_column_warnings(table)]
     level = _between("confidence", confidence, 0.5, 0.999, "0.95")
     if name is not None:
         with under("name"):
@@ -284,7 +284,7 @@ def fit(
         DEFAULT_SEED if seed is None else int(seed),
     )
     name = name or _own_name("" if is_ratio else found.quantity) or ("Q" if upper else "R")
-    doubts += [*found.warnings, *life_status.status_doubts(table)]
+    doubts += [*found.warnings, *life_status.status_warnings(table)]
     data_source = DataSource(source, found.quantity, found.unit, name, found.unread, doubts)
     return FitResult(data_source, [analyse_sample(s, options) for s in found.samples], [], inputs)
 

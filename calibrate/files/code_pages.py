@@ -1,4 +1,7 @@
-"""Which code page a text was saved in, judged by how much its words look like words."""
+"""Which code page a text was saved in, judged by the letters that its words would have.
+
+A table has few words, and charset-normalizer needs more: it misreads about half of such files.
+"""
 
 import codecs
 import locale
@@ -24,30 +27,30 @@ def likeliest_page(content: bytes) -> str:
     pages = [*own, *_ALPHABETIC, *_EVERYDAY_SIGNS]
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(islice(lines, 200))[:50_000]
-    return min(pages, key=lambda page: _oddness(sample.decode(page, "replace"), page))
+    return min(pages, key=lambda page: _penalty(sample.decode(page, "replace"), page))
 
 
-def _oddness(text: str, page: str) -> float:
-    oddness = 10.0 * text.count("\ufffd")
+def _penalty(text: str, page: str) -> float:
+    penalty = 10.0 * text.count("\ufffd")
     if page not in _EVERYDAY_SIGNS:
         words = re.findall(r"[A-Za-z\x80-\uffff]+", text)
-        return oddness + sum(_word_oddness(word) for word in words if not word.isascii())
+        return penalty + sum(_word_penalty(word) for word in words if not word.isascii())
     for word in re.findall(r"[^\x00-\x7f]+", text):
         codes = [sign.encode(page, "replace") for sign in word]
         rare = sum(not re.fullmatch(_EVERYDAY_SIGNS[page], code) for code in codes)
-        oddness += 0.2 + (len(word) == 1) + 1.5 * rare
-    return oddness
+        penalty += 0.2 + (len(word) == 1) + 1.5 * rare
+    return penalty
 
 
-def _word_oddness(word: str) -> float:
+def _word_penalty(word: str) -> float:
     letters = "".join(filter(str.isalpha, word))
     scripts = {unicodedata.name(letter, "?").split()[0] for letter in letters} - {"MICRO"}
-    oddness: float = sum(not sign.isalpha() and sign not in _USUAL_SIGNS for sign in word)
-    oddness += sum(not sign.isalpha() and sign not in "·×’–—\xa0" for sign in word[1:-1])
-    oddness += sum(a.islower() and b.isupper() for a, b in re.findall(r"(?=(.)([^ -~]))", word))
+    penalty: float = sum(not sign.isalpha() and sign not in _USUAL_SIGNS for sign in word)
+    penalty += sum(not sign.isalpha() and sign not in "·×’–—\xa0" for sign in word[1:-1])
+    penalty += sum(a.islower() and b.isupper() for a, b in re.findall(r"(?=(.)([^ -~]))", word))
     if len(scripts) > 1:
-        return oddness + 2
+        return penalty + 2
     if scripts == {"LATIN"}:
-        return oddness + len(re.findall(r"(?=[^ -~]{3})", letters))
+        return penalty + len(re.findall(r"(?=[^ -~]{3})", letters))
     rare = sum(letter not in _COMMON_LETTERS for letter in letters.lower())
-    return oddness + (0.1 + 0.5 * rare / len(letters) if scripts else 0)
+    return penalty + (0.1 + 0.5 * rare / len(letters) if scripts else 0)

@@ -28,13 +28,16 @@ class AnnexValues:
 
 
 def coefficient(n: int, probability: float, *, known: bool) -> float:
-    """k_n or k_d,n: the fractile of one more test, in standard deviations from the mean."""
+    """k_n or k_d,n = q √(1 + 1/n), the prediction fractile behind Tables D1 and D2.
+
+    q is Φ⁻¹(1 − p) if V is known, and else Student's t(1 − p, n − 1).
+    """
     quantile = special.ndtri(probability) if known else special.stdtrit(n - 1, probability)
     return float(-quantile * np.sqrt(1 + 1 / n))
 
 
 def design_probability(target_beta: float | None, side: int) -> float:
-    """How likely a value beyond the design value is; `side` is −1 for a resistance, else 1."""
+    """p = Φ(−|α| β), with |α| = 0.8 for a resistance (`side` −1) and 0.7 for a load (C7)."""
     if target_beta is None:
         return TABULATED_DESIGN_PROBABILITY
     return float(special.ndtr(-(0.8 if side < 0 else 0.7) * target_beta))
@@ -43,12 +46,15 @@ def design_probability(target_beta: float | None, side: int) -> float:
 def annex_values(
     values: Array, side: int, known_cov: float | None, probability: float
 ) -> list[AnnexValues]:
-    """D7.2 and D7.3 with η_d = 1, for a normal variable and, if it can be, a lognormal one."""
+    """D7.2 and D7.3 with η_d = 1: m ∓ k s, and for positive values also exp(m_y ∓ k s_y).
+
+    m_y and s_y are those of y = ln x. For a given V, s = V m and s_y = √ln(1 + V²).
+    """
     n, mean, known = len(values), float(values.mean()), known_cov is not None
     k_n = coefficient(n, CHARACTERISTIC_PROBABILITY, known=known)
     k_dn = coefficient(n, probability, known=known) if known or n >= FEWEST_FOR_DESIGN else None
 
-    def row(dist: str, basis: str, cov: float, spread: float) -> AnnexValues:
+    def evaluate(dist: str, basis: str, cov: float, spread: float) -> AnnexValues:
         def fractile(k: float) -> float:
             if dist == "normal":
                 return mean + side * k * spread
@@ -59,24 +65,24 @@ def annex_values(
 
     def given(dist: str, basis: str, cov: float) -> AnnexValues:
         spread = cov * abs(mean) if dist == "normal" else float(np.sqrt(np.log1p(cov**2)))
-        return row(dist, basis, cov, spread)
+        return evaluate(dist, basis, cov, spread)
 
-    rows = []
+    results = []
     for dist in ("normal", "lognormal") if values.min() > 0 else ("normal",):
         if known_cov is not None:
-            rows.append(given(dist, "known", known_cov))
+            results.append(given(dist, "known", known_cov))
             continue
         sd = float(values.std(ddof=1))
         cov = sd / abs(mean) if mean else np.inf
         spread = sd if dist == "normal" else float(np.log(values).std(ddof=1))
-        rows.append(row(dist, "unknown", cov, spread))
+        results.append(evaluate(dist, "unknown", cov, spread))
         if cov < LEAST_UNKNOWN_COV:
-            rows.append(given(dist, "floor", LEAST_UNKNOWN_COV))
-    return rows
+            results.append(given(dist, "floor", LEAST_UNKNOWN_COV))
+    return results
 
 
 def model_correction(measured: Array, predicted: Array) -> tuple[float, float]:
-    """D8.2: the least-squares slope b, and the COV V_δ of the positive ratios about it."""
+    """D8.2: b = Σ r_e r_t / Σ r_t², and V_δ = √(exp(s²) − 1) with s the sd of ln(r_e / r_t)."""
     slope = measured @ predicted / (predicted @ predicted)
     with np.errstate(over="ignore"):
         return float(slope), float(np.sqrt(np.expm1(np.log(measured / predicted).var(ddof=1))))

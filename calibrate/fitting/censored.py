@@ -1,5 +1,8 @@
 """Maximum likelihood for lives censored in any way, with likelihood-ratio intervals.
 
+ln L = Σ ln f(t) over failures + Σ ln S(t) over survivors + Σ ln(S(a) − S(b)) over intervals
+(Meeker and Escobar, Statistical Methods for Reliability Data, 1998).
+
 Each family makes z = slope · ln t − offset a standard variable, and in those two parameters the
 log-likelihood is concave. SciPy's censored fit takes no counts and gives no intervals, so it
 serves as the check on this one.
@@ -40,11 +43,11 @@ class _Likelihood:
         self._exact = np.log(np.maximum(lower[exact], 1e-300)) - self.centre, count[exact]
         self._alive = np.log(lower[alive]) - self.centre, count[alive]
         self._between = np.log([lower[between], upper[between]]) - self.centre, count[between]
-        self._rows = len(count)
+        self._records = len(count)
 
     def __call__(self, points: Array) -> Array:
         """The log-likelihood at each row of (offset, slope), or of (offset) for an exponential."""
-        parts = np.array_split(points, 1 + len(points) * self._rows // _CELLS_AT_ONCE)
+        parts = np.array_split(points, 1 + len(points) * self._records // _CELLS_AT_ONCE)
         total = np.concatenate([self._of(part) for part in parts])
         return np.where(np.isnan(total), -np.inf, total)
 
@@ -95,9 +98,9 @@ def fit_lives(dist: str, lives: Lives, confidence: float) -> LifeFit:
     if dist == "exponential" and not lives.bracketed.any():
         best = np.array(start)  # Failures over time lived, which is exact.
     peak = float(likelihood(best[None])[0])
-    edge = _contour(likelihood, best, axes, peak, float(special.ndtri((1 + confidence) / 2)))
-    parameters, plausible = likelihood.native(best), likelihood.native(edge)
-    fitted, others = marginal(dist, parameters), marginal(dist, plausible)
+    boundary = _contour(likelihood, best, axes, peak, float(special.ndtri((1 + confidence) / 2)))
+    parameters, on_boundary = likelihood.native(best), likelihood.native(boundary)
+    fitted, others = marginal(dist, parameters), marginal(dist, on_boundary)
 
     def estimate(value: Column, around: Column) -> Estimate:
         around = np.where(np.isnan(around), np.inf, around)
@@ -105,7 +108,7 @@ def fit_lives(dist: str, lives: Lives, confidence: float) -> LifeFit:
 
     return LifeFit(
         dist,
-        {key: estimate(parameters[key], plausible[key]) for key in parameters},
+        {key: estimate(parameters[key], on_boundary[key]) for key in parameters},
         peak,
         estimate(fitted.mean, others.mean),
         estimate(fitted.quantile(0.1), others.quantile(0.1)),
@@ -128,11 +131,13 @@ def _maximise(likelihood: Callable[[Array], Array], point: Array) -> tuple[Array
             axes = axes / 10
             continue
         gradient = np.diag(values[0] - values[3]) / (4 * h)
-        bends, turn = np.linalg.eigh((values[1] + values[2] - values[0] - values[3]) / (4 * h * h))
-        turn = turn / np.sqrt(np.maximum(bends, 1e-2))
-        axes, step = axes @ turn, gradient @ turn
+        curvatures, rotation = np.linalg.eigh(
+            (values[1] + values[2] - values[0] - values[3]) / (4 * h * h)
+        )
+        rotation = rotation / np.sqrt(np.maximum(curvatures, 1e-2))
+        axes, step = axes @ rotation, gradient @ rotation
         move = axes @ step
-        if np.all((bends > 0.25) & (bends < 4)) and step @ step < 1e-7:
+        if np.all((curvatures > 0.25) & (curvatures < 4)) and step @ step < 1e-7:
             return point + move, axes
         here = likelihood(point[None])[0] - 1e-13 * np.abs(values).max()
         better = (t for t in lengths if likelihood((point + t * move)[None])[0] >= here)
@@ -143,22 +148,25 @@ def _maximise(likelihood: Callable[[Array], Array], point: Array) -> tuple[Array
 
 
 def _contour(
-    likelihood: Callable[[Array], Array], best: Array, axes: Array, peak: float, reach: float
+    likelihood: Callable[[Array], Array], best: Array, axes: Array, peak: float, quantile: float
 ) -> Array:
-    """The parameters all round the maximum at which √(2 · the fall in log-likelihood) = reach."""
+    """The boundary of the likelihood-ratio confidence region: 2 (ln L_max − ln L) = reach².
+
+    The extremes of a quantity on it are the ends of its profile-likelihood interval.
+    """
     angles = np.linspace(0, 2 * np.pi, _DIRECTIONS if len(best) > 1 else 2, endpoint=False)
     rays = np.column_stack([np.cos(angles), np.sin(angles)])[:, : len(best)] @ axes.T
-    radius = np.full(len(rays), reach)
+    radius = np.full(len(rays), quantile)
     low, high, open_ = np.zeros(len(rays)), np.full(len(rays), np.inf), np.arange(len(rays))
     for attempt in range(80):
         r = radius[open_]
         distance = np.sqrt(2 * np.maximum(peak - likelihood(best + r[:, None] * rays[open_]), 1e-9))
-        low[open_] = np.where(distance < reach + 1e-4, r, low[open_])
-        high[open_] = np.where(distance > reach, r, high[open_])
-        guess, (a, b) = r * reach / distance, (low[open_], high[open_])
+        low[open_] = np.where(distance < quantile + 1e-4, r, low[open_])
+        high[open_] = np.where(distance > quantile, r, high[open_])
+        guess, (a, b) = r * quantile / distance, (low[open_], high[open_])
         trusted = (guess > a) & (guess < b) & ((attempt < 6) | np.isinf(b))
         radius[open_] = np.where(trusted, guess, (a + b) / 2)
-        open_ = open_[~(np.abs(distance - reach) < 1e-4)]
+        open_ = open_[~(np.abs(distance - quantile) < 1e-4)]
         if not open_.size:
             break
     return np.asarray(best + low[:, None] * rays)

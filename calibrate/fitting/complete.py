@@ -22,21 +22,23 @@ _LARGEST_SIMULATED = 200  # Beyond this n the errors only shrink, and keep their
 _LATTICE, _LATTICE_STEP = 17_711, 10_946  # Fibonacci numbers.
 
 
-class _Form(NamedTuple):
-    law: str
+class _Transform(NamedTuple):
+    """y = sign · x, or sign · ln x, is normal or Gumbel."""
+
+    standard: str
     sign: int
     logarithmic: bool
 
 
-_FORMS = {
-    "normal": _Form("normal", 1, False),
-    "lognormal": _Form("normal", 1, True),
-    "gumbel": _Form("gumbel", 1, False),
-    "gumbel_min": _Form("gumbel", -1, False),
-    "frechet": _Form("gumbel", 1, True),
-    "weibull": _Form("gumbel", -1, True),
+_TRANSFORMS = {
+    "normal": _Transform("normal", 1, False),
+    "lognormal": _Transform("normal", 1, True),
+    "gumbel": _Transform("gumbel", 1, False),
+    "gumbel_min": _Transform("gumbel", -1, False),
+    "frechet": _Transform("gumbel", 1, True),
+    "weibull": _Transform("gumbel", -1, True),
 }
-FAMILIES = (*_FORMS, "gamma")
+FAMILIES = (*_TRANSFORMS, "gamma")
 POSITIVE_FAMILIES = ("lognormal", "frechet", "weibull", "gamma")
 
 
@@ -63,17 +65,17 @@ def fit_sample(
 ) -> SampleFit:
     """One family fitted to values that it can take, which are not all equal."""
     if dist == "gamma":
-        best, plausible, statistics = _fit_gamma(values, seed)
+        best, resampled, statistics = _fit_gamma(values, seed)
     else:
-        form = _FORMS[dist]
-        y = form.sign * (np.log(values) if form.logarithmic else values)
-        location, scale = _location_and_scale(form.law, y)
-        errors = _simulate(form.law, len(values), seed)
+        transform = _TRANSFORMS[dist]
+        y = transform.sign * (np.log(values) if transform.logarithmic else values)
+        location, scale = _location_and_scale(transform.standard, y)
+        errors = _simulate(transform.standard, len(values), seed)
         scales = scale / np.exp(errors.log_scale)
         best = _native(dist, location, scale)
-        plausible = _native(dist, location - errors.location * scales, scales)
+        resampled = _native(dist, location - errors.location * scales, scales)
         statistics = errors.statistic
-    fitted, others = marginal(dist, best), marginal(dist, plausible)
+    fitted, others = marginal(dist, best), marginal(dist, resampled)
 
     def estimate(value: Column, draws: Column) -> Estimate:
         tail = (1 - confidence) / 2
@@ -86,7 +88,7 @@ def fit_sample(
     statistic = float(_anderson_darling(special.log_ndtr(u), special.log_ndtr(-u)))
     return SampleFit(
         dist,
-        {key: estimate(best[key], plausible[key]) for key in best},
+        {key: estimate(best[key], resampled[key]) for key in best},
         float(np.sum(fitted.log_density(values))),
         estimate(fitted.mean, others.mean),
         estimate(fitted.sd / np.abs(fitted.mean), others.sd / np.abs(others.mean)),
@@ -97,20 +99,24 @@ def fit_sample(
 
 
 def _native(dist: str, location: Column, scale: Column) -> dict[str, Column]:
-    location = _FORMS[dist].sign * location
+    location = _TRANSFORMS[dist].sign * location
     if dist == "normal":
         return {"mu": location, "sigma": scale}
     if dist == "lognormal":
         return {"log_mean": location, "log_sd": scale}
-    if _FORMS[dist].logarithmic:
+    if _TRANSFORMS[dist].logarithmic:
         return {"shape": 1 / scale, "scale": np.maximum(np.exp(location), np.finfo(float).tiny)}
     return {"location": location, "scale": scale}
 
 
-def _location_and_scale(law: str, y: Array) -> tuple[Column, Column]:
-    """The estimates for each sample, along the last axis."""
+def _location_and_scale(standard: str, y: Array) -> tuple[Column, Column]:
+    """The maximum-likelihood estimates for each sample, along the last axis.
+
+    For the Gumbel, the scale b solves b = mean(y) − Σ y exp(−y/b) / Σ exp(−y/b), and the location
+    is −b ln(mean(exp(−y/b))).
+    """
     mean, sd = y.mean(axis=-1), y.std(axis=-1)
-    if law == "normal":
+    if standard == "normal":
         return mean, sd
     z = (y - mean[..., None]) / sd[..., None]
     least = z.min(axis=-1)
@@ -132,26 +138,31 @@ def _location_and_scale(law: str, y: Array) -> tuple[Column, Column]:
 
 
 def _anderson_darling(log_cdf: Array, log_survival: Array) -> Array:
-    """A² of samples that are sorted along the last axis."""
+    """A² = −n − Σ (2i − 1) (ln F(x_i) + ln S(x_{n+1−i})) / n (Anderson and Darling, 1954).
+
+    The samples are sorted along the last axis.
+    """
     n = log_cdf.shape[-1]
     return np.asarray(-n - (log_cdf + log_survival[..., ::-1]) @ (2 * np.arange(n) + 1) / n)
 
 
-def _shrunk(errors: Array, n: int) -> Array:
-    """The errors of estimates from n values, given those from the largest simulated samples."""
+def _scaled_to_size(errors: Array, n: int) -> Array:
+    """Errors from the largest simulated samples, scaled to n values: bias as 1/n, sd as 1/√n."""
     share = min(_LARGEST_SIMULATED / n, 1.0)
     return np.asarray(errors.mean() * share + (errors - errors.mean()) * np.sqrt(share))
 
 
 @lru_cache(maxsize=32)
-def _simulate(law: str, n: int, seed: int) -> _Simulated:
+def _simulate(standard: str, n: int, seed: int) -> _Simulated:
     random, size = np.random.default_rng(seed), (SIMULATED_SAMPLES, min(n, _LARGEST_SIMULATED))
-    y = np.sort(random.normal(size=size) if law == "normal" else random.gumbel(size=size))
-    location, scale = _location_and_scale(law, y)
+    y = np.sort(random.normal(size=size) if standard == "normal" else random.gumbel(size=size))
+    location, scale = _location_and_scale(standard, y)
     z = (y - location[:, None]) / scale[:, None]
-    if law == "gumbel":
+    if standard == "gumbel":
         statistic = _anderson_darling(-np.exp(-z), np.log(-np.expm1(-np.exp(-z))))
-        return _Simulated(_shrunk(location, n), _shrunk(np.log(scale), n), statistic)
+        return _Simulated(
+            _scaled_to_size(location, n), _scaled_to_size(np.log(scale), n), statistic
+        )
     # These errors are known to be normal and chi-squared, and a lattice covers them evenly.
     index = np.arange(_LATTICE)
     first, second = (index + 0.5) / _LATTICE, (index * _LATTICE_STEP % _LATTICE + 0.5) / _LATTICE
@@ -163,25 +174,26 @@ def _simulate(law: str, n: int, seed: int) -> _Simulated:
 
 
 def _gamma_shape(x: Array) -> Array:
+    """The root k of ln k − ψ(k) = ln mean(x) − mean(ln x), by Minka's (2002) iteration."""
     relative = x / x.mean(axis=-1, keepdims=True)
     gap = np.mean(relative - 1 - np.log(relative), axis=-1)
     shape = (3 - gap + np.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
     for _ in range(8):
-        miss = np.log(shape) - special.digamma(shape) - gap
-        step = miss / (shape - shape**2 * special.polygamma(1, shape))
+        residual = np.log(shape) - special.digamma(shape) - gap
+        step = residual / (shape - shape**2 * special.polygamma(1, shape))
         # For a large shape the first guess is better than the rounding error of this step.
         shape = np.where(shape < 1e5, 1 / (1 / shape + step), shape)
     return np.asarray(shape)
 
 
 def _fit_gamma(values: Array, seed: int) -> tuple[dict[str, Column], dict[str, Column], Array]:
-    """As for the others, but the errors depend a little on the shape, so its estimate is used."""
+    """The estimates, their parametric bootstrap at the fitted shape, and the simulated A²."""
     n, shape, random = len(values), _gamma_shape(values), np.random.default_rng(seed)
     size = (SIMULATED_SAMPLES, min(n, _LARGEST_SIMULATED))
     x = np.sort(np.maximum(random.gamma(shape, size=size), 1e-300))
     refitted = _gamma_shape(x)[:, None]
     cdf = special.gammainc(refitted, refitted * x / x.mean(axis=1, keepdims=True))
-    shapes = shape / np.exp(_shrunk(np.log(refitted[:, 0] / shape), n))
+    shapes = shape / np.exp(_scaled_to_size(np.log(refitted[:, 0] / shape), n))
     scales = values.sum() / np.maximum(random.gamma(n * shapes), 1e-200)
     return (
         {"shape": shape, "scale": values.mean() / shape},

@@ -31,6 +31,7 @@ class Repairs:
 
 
 def no_failure_bound(lives: Lives, confidence: float) -> NoFailureBound:
+    """At confidence C: mean life ≥ T / −ln(1 − C) for a total time T, and S ≥ (1 − C)^(1/n)."""
     aged = lives.lower > 0
     mean = lives.total_time / -np.log1p(-confidence)
     survival = (1 - confidence) ** (1 / lives.count[aged].sum())
@@ -40,7 +41,11 @@ def no_failure_bound(lives: Lives, confidence: float) -> NoFailureBound:
 
 
 def repairs(lives: Lives, confidence: float) -> Repairs:
-    """Each record is a spell of running, ended by a failure or by the end of the records."""
+    """MTBF = T / r for r failures in a running time T; availability = MTBF / (MTBF + MTTR).
+
+    2T / MTBF is χ² with 2r degrees of freedom, or 2r + 2 for the lower bound of records that stop
+    at a set time. The availability's interval follows from the F distribution of MTTR / MTBF.
+    """
     if lives.bracketed.any():
         message = "the MTBF needs the running time of each spell, not an interval. Give that time."
         raise InputError(message, place=lives.place(int(np.argmax(lives.bracketed))))

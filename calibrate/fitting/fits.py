@@ -36,16 +36,18 @@ class Fit:
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion, 2k − 2 ln L for k parameters."""
         return 2 * len(self.parameters) - 2 * self.log_likelihood
 
     def log_survival(self, x: Column) -> Column:
         return special.log_ndtr(-self.marginal.to_u(x))
 
     def hazard(self, x: Column) -> Column:
+        """h(x) = f(x) / S(x)."""
         with np.errstate(all="ignore"):
             return np.exp(self.marginal.log_density(x) - self.log_survival(x))
 
 
 def marginal(dist: str, parameters: Mapping[str, Column]) -> Marginal:
-    """The very distribution that a study builds from these parameters."""
+    """The distribution with these parameters, built as a study builds it."""
     return DISTRIBUTIONS[dist].from_native(parameters)

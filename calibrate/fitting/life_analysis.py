@@ -36,7 +36,7 @@ class Mode:
     chosen: LifeFit
 
     def largest_gap(self, fit: LifeFit) -> float:
-        """The greatest distance between a fit's survival and the steps."""
+        """The Kolmogorov distance between a fit's survival and the nonparametric estimate."""
         steps = self.steps
         before = np.append(1.0, steps.survival[:-1]) - np.exp(fit.log_survival(steps.start))
         after = steps.survival - np.exp(fit.log_survival(steps.time))
@@ -45,7 +45,7 @@ class Mode:
 
 @dataclass(frozen=True)
 class Combination:
-    """A unit that fails in whichever of several independent modes comes first."""
+    """Independent competing failure modes: S(t) = Π S_i(t), and h(t) = Σ h_i(t)."""
 
     fits: Sequence[LifeFit]
 
@@ -62,7 +62,7 @@ class Combination:
             return np.exp(bisect(lambda y: wanted - self.log_survival(np.exp(y)), -700.0, 700.0))
 
     def mean_and_shares(self) -> tuple[float, list[float]]:
-        """The mean life, and the share of all units that each mode takes in the end."""
+        """The mean life, and the probability ∫ h_i S dt that mode i is the cause of failure."""
         u = np.linspace(-7.5, 7.5, 601)
         ages, weights = self.age_at(special.ndtr(u)), np.exp(-u * u / 2)
         weights /= weights.sum()

@@ -1,4 +1,4 @@
-"""Test results: their statistics, the families that fit them, and the one to carry forward."""
+"""Test results: their statistics, the families that fit them, and the one that is recommended."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -153,7 +153,7 @@ def analyse_sample(sample: Sample, options: SampleOptions) -> SampleAnalysis:
         correction = annex_d.model_correction(values * sample.predicted, sample.predicted)
     annex, (chosen, reason) = _annex(values, options), _choose(fits, options)
     analysis = SampleAnalysis(sample, options, fits, chosen, reason, annex, correction, warnings)
-    warnings += _doubts(analysis, chosen)
+    warnings += _warnings(analysis, chosen)
     return analysis
 
 
@@ -186,12 +186,12 @@ def _choose(fits: Sequence[SampleFit], options: SampleOptions) -> tuple[SampleFi
     return fits[0], "it has the lowest AIC"
 
 
-def _doubts(analysis: SampleAnalysis, chosen: SampleFit) -> list[str]:
+def _warnings(analysis: SampleAnalysis, chosen: SampleFit) -> list[str]:
     values, options = analysis.sample.values, analysis.options
-    n, doubts = len(values), []
+    n, warnings = len(values), []
     if n < _ENOUGH_FOR_TAIL:
         fractile = chosen.characteristic
-        doubts.append(
+        warnings.append(
             f"the sample is too small for the tail: with {n} values the "
             f"{options.fractile(CHARACTERISTIC_PROBABILITY):.0%} fractile may lie anywhere from "
             f"{fractile.lower:.4g} to {fractile.upper:.4g}. The line to paste leaves that "
@@ -203,43 +203,43 @@ def _doubts(analysis: SampleAnalysis, chosen: SampleFit) -> list[str]:
     ends = sorted((analysis.design_fractile(fit), fit.dist) for fit in [*close, chosen])
     (low, first), (high, last) = ends[0], ends[-1]
     if high - low > _TAIL_DISAGREEMENT * max(abs(low), abs(high)):
-        doubts.append(
+        warnings.append(
             f"{n:,} values are too few to settle the far tail: the "
             f"{percent(options.fractile(options.design_probability))} fractile is {low:.4g} for "
             f"the {first} and {high:.4g} for the {last}. Try both in the study (--dist)."
         )
     if chosen.p_value < REJECTION_LEVEL:
         at = int(np.argmax(np.abs(values - np.median(values))))
-        doubts.append(
+        warnings.append(
             f"the test of fit rejects the {chosen.dist} (p = {chosen.p_value:.2g}). Look at the "
             "probability plot (--plot) for mixed populations or a slip; the value farthest from "
             f"the rest is {values[at]:g} ({analysis.sample.place(at)})."
         )
     if values.min() > 0 >= analysis.design_fractile(chosen):
-        doubts.append(
+        warnings.append(
             f"the fitted {chosen.dist} goes below zero within the tail that matters. If the "
             "quantity cannot, choose lognormal or weibull with --dist."
         )
     if not np.isfinite(chosen.marginal.sd):
-        doubts.append(f"the fitted {chosen.dist} has so long a tail that its sd is infinite.")
+        warnings.append(f"the fitted {chosen.dist} has so long a tail that its sd is infinite.")
     if options.known_cov and analysis.cov and analysis.cov > options.known_cov:
-        doubts.append(
+        warnings.append(
             f"the sample's COV of {analysis.cov:.3g} is above the known COV of "
             f"{options.known_cov:g}, on which the Annex D values rest. Check that figure."
         )
     # A load may lie far below its nominal value, and a nominal value of 1 has no unit.
     bias = analysis.bias if options.side < 0 and analysis.nominal != 1 else None
     if bias is not None and not 1 / _FAR_FROM_NOMINAL < bias < _FAR_FROM_NOMINAL:
-        doubts.append(
+        warnings.append(
             f"the mean is {bias:.3g} times the nominal value. Check that both have the same unit."
         )
     normal = analysis.annex[0]
     if values.min() > 0 and min(normal.characteristic, normal.design or np.inf) <= 0:
-        doubts.append(
+        warnings.append(
             "Annex D's normal formula gives a value below zero for this few tests with this "
             "spread. Use its lognormal row."
         )
-    return doubts
+    return warnings
 
 
 def percent(share: float) -> str:

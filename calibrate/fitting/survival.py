@@ -32,7 +32,7 @@ class KaplanMeier(Steps):
 
     @property
     def cumulative_hazard(self) -> Array:
-        """By Nelson and Aalen."""
+        """H = Σ d/n, by Nelson and Aalen."""
         return np.cumsum(self.failures / self.at_risk)
 
 
@@ -42,6 +42,10 @@ def survival_steps(lives: Lives, confidence: float) -> Steps:
 
 @np.errstate(all="ignore")
 def _kaplan_meier(lives: Lives, confidence: float) -> KaplanMeier:
+    """S = Π (1 − d/n) over the ages with d failures of n at risk (Kaplan and Meier, 1958).
+
+    Greenwood's variance is S² Σ d / (n (n − d)).
+    """
     # SciPy's ecdf gives the same, but takes no counts and keeps the numbers at risk to itself.
     times, kind = np.unique(lives.lower, return_inverse=True)
     at_risk = np.cumsum(np.bincount(kind, lives.count)[::-1])[::-1]
@@ -58,7 +62,7 @@ def _kaplan_meier(lives: Lives, confidence: float) -> KaplanMeier:
 
 
 def _turnbull(lives: Lives) -> Steps:
-    """The maximum-likelihood survival for lives known only to end in (lower, upper]."""
+    """Turnbull's (1976) maximum-likelihood survival, for lives that end in (lower, upper]."""
     lower, upper, count = lives.merged()
     ages = np.unique(np.concatenate([lower, upper]))
     # Even positions are the ages themselves, and odd ones the gaps between them.
@@ -102,9 +106,9 @@ def _self_consistent(begin: Array, stop: Array, count: Array, size: int) -> Arra
         total[1:] = np.cumsum(np.diff(total) * gain)
         total /= total[-1]
         covered = total[stop] - total[begin]
-        slope, bend = at_ends(share / covered, -1)[1:-1], at_ends(share / covered**2, 1)[1:-1]
-        aim = isotonic_regression(total[1:-1] + slope / bend, weights=bend).x
-        move = np.concatenate([[0], np.clip(aim, 0, 1), [1]]) - total
+        slope, curvature = at_ends(share / covered, -1)[1:-1], at_ends(share / covered**2, 1)[1:-1]
+        target = isotonic_regression(total[1:-1] + slope / curvature, weights=curvature).x
+        move = np.concatenate([[0], np.clip(target, 0, 1), [1]]) - total
         trials = (total + length * move for length in (1, 0.5, 0.25, 0.1, 0.01))
         now = log_likelihood(total)
         total = next((trial for trial in trials if log_likelihood(trial) > now), total)
@@ -112,7 +116,7 @@ def _self_consistent(begin: Array, stop: Array, count: Array, size: int) -> Arra
 
 
 def survival_at(steps: Steps, column: Array, ages: Array, oldest: float) -> Array:
-    """A column of the steps, read at some ages. It is NaN where the records do not tell."""
+    """The survival or one of its bounds at some ages; NaN inside an interval or past the data."""
     passed = np.searchsorted(steps.time, ages, side="right")
     inside = ages > np.append(steps.start, np.inf)[passed]
     beyond = (ages > oldest) & (np.append(1.0, steps.survival)[passed] > 0)

@@ -1,4 +1,4 @@
-"""Delimited text as a grid, whichever sign parts its cells."""
+"""Delimited text as a grid, with its delimiter detected."""
 
 import csv
 import re
@@ -63,7 +63,7 @@ def _sample(text: str, delimiter: str) -> list[Line]:
 
 
 def _delimiter(text: str, expected: Collection[str]) -> str:
-    def merit(delimiter: str) -> tuple[int, bool, float]:
+    def score(delimiter: str) -> tuple[int, bool, float]:
         lines = _sample(text, delimiter)
         if not lines:
             return 0, False, 0
@@ -73,11 +73,11 @@ def _delimiter(text: str, expected: Collection[str]) -> str:
         split = len(header.cells) > 1
         return expected_count(header, expected), split and fitting > 0.5, fitting
 
-    return _NONE if _is_one_column(text) else max(_DELIMITERS, key=merit)
+    return _NONE if _is_one_column(text) else max(_DELIMITERS, key=score)
 
 
 def _is_one_column(text: str) -> bool:
-    """Whether one heading stands over plain numbers, whose commas then part nothing."""
+    """Whether the file is one column of numbers, in which commas are no delimiters."""
     lines = [str(line.cells[0]) for line in _sample(text, _NONE)]
     first = next((at for at, line in enumerate(lines) if is_numeric(line)), 0)
     if not first or re.search(r"[,;\t|]", lines[first - 1]):

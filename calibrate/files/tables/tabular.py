@@ -190,16 +190,16 @@ def read_table(
     if sheet is not None:
         return DataTable(workbook.grid(sheet), expected)
 
-    def merit(grid: Grid) -> tuple[bool, int]:
+    def score(grid: Grid) -> tuple[bool, int]:
         sample = grid.lines[:SAMPLE_LINES]
         hits = max(expected_count(line, expected) for line in sample)
         return any(is_numeric(cell) for line in sample for cell in line.cells), hits
 
     grids = [grid for grid in map(workbook.grid, workbook.visible_names) if grid.lines]
-    chosen = max(grids, key=merit, default=Grid(file, []))
+    chosen = max(grids, key=score, default=Grid(file, []))
     table = DataTable(chosen, expected)
-    enough = min(merit(chosen), (True, 1))
-    if rivals := [f"'{g.sheet}'" for g in grids if g is not chosen and merit(g) >= enough]:
-        note = f"only the sheet '{chosen.sheet}' was read, not {', '.join(rivals)}."
+    enough = min(score(chosen), (True, 1))
+    if others := [f"'{g.sheet}'" for g in grids if g is not chosen and score(g) >= enough]:
+        note = f"only the sheet '{chosen.sheet}' was read, not {', '.join(others)}."
         table.warnings.append(f"{file}: {note}")
     return table

@@ -19,7 +19,6 @@ from calibrate.files.tables.grid import (
     Percentage,
     Unreadable,
     check_cell_count,
-    trimmed,
 )
 from calibrate.files.tables.xlsx_parts import Style, cleaned, related, stream, styles_of, text_of
 from calibrate.limits import MAX_UNPACKED_BYTES

@@ -100,8 +100,8 @@ def counts(table: DataTable, column: int | None) -> Array:
     return values
 
 
-def count_doubts(table: DataTable, used: Collection[int | None]) -> list[str]:
-    """About the columns that were not read, and may be counts."""
+def count_warnings(table: DataTable, used: Collection[int | None]) -> list[str]:
+    """Warnings about columns that were not read, and may hold counts."""
     doubt = "this was not read. If it gives the number of units in each row, head it 'count'."
     return [
         f"{table.place(None, at)}: {doubt}"
@@ -152,8 +152,8 @@ def check_rows(table: DataTable, grouping: Collection[int]) -> None:
                 raise InputError(message, place=table.place(row, column))
 
 
-def lone_column_doubts(table: DataTable) -> list[str]:
-    """In a lone column, a spoilt first value looks like a heading, a missing one like a gap."""
+def single_column_warnings(table: DataTable) -> list[str]:
+    """Warnings for a single column: a mistyped first value read as its heading, and empty cells."""
     if len(table.headings) > 1:
         return []
     lines, doubts = table.grid.lines, []

@@ -87,9 +87,9 @@ def read_lives(table: DataTable, column: str | None, by: Sequence[int]) -> LifeD
     repairs = None if repair is None else _repair_times(table, repair, start, failed)
     used = (start, end, status, mode, repair, counted, *by)
     for at in range(len(table.headings)):
-        if at not in used and (doubt := _doubt_about(table, at, status is None and end is None)):
+        if at not in used and (doubt := _unread_warning(table, at, status is None and end is None)):
             warnings.append(f"{table.place(None, at)}: {doubt}")
-    warnings += columns.count_doubts(table, used)
+    warnings += columns.count_warnings(table, used)
 
     def lives(group: str, rows: Array) -> Lives:
         return Lives(
@@ -111,7 +111,7 @@ def _unit_of_age(table: DataTable, column: int) -> str:
     return table.units[column] or (heading if heading in _UNITS_AS_HEADINGS else "")
 
 
-def _doubt_about(table: DataTable, column: int, all_failed: bool) -> str:
+def _unread_warning(table: DataTable, column: int, all_failed: bool) -> str:
     """Why leaving a column unread may have changed the answer."""
     if all_failed and life_status.looks_like_status(table, column):
         return (

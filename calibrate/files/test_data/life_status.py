@@ -36,7 +36,7 @@ def status_column(table: DataTable, grouping: Collection[int]) -> int | None:
     return next((column for column in found if _is_status(table, column)), next(ungrouped, None))
 
 
-def status_doubts(table: DataTable) -> list[str]:
+def status_warnings(table: DataTable) -> list[str]:
     """For a table that is read as test results. One telling word is enough for a doubt."""
     return [
         f"{table.place(None, column)}: this was not read, so every row counts as a test that "

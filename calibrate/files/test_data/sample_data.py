@@ -86,7 +86,7 @@ def read_samples(
 
     samples = [sample(*group) for group in columns.groups(table, by, count).items()]
     used = (top, bottom, counted, *by)
-    unread, warnings = columns.unread(table, used), columns.count_doubts(table, used)
+    unread, warnings = columns.unread(table, used), columns.count_warnings(table, used)
     return SampleData(samples, quantity, unit, unread, warnings)
 
 
