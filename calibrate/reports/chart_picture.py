@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from calibrate.files.saving import check_output, save
-from calibrate.reports.document import Chart
+from calibrate.reports.document import COLOURS, Chart
 
 SUFFIXES = (".png", ".svg", ".pdf")
-_COLOURS = ("#E07B00", "#1F5FA8", "#2E8B57", "#8E44AD", "#C0392B", "#17A2B8", "#7F6000", "#D6589F")
 _MOST_PIXELS = 16_000
 
 
@@ -48,7 +47,7 @@ def _draw(axes: Any, chart: Chart) -> None:
             series.x,
             series.y,
             looks[series.style],
-            color="#606060" if dashed else _COLOURS[colour % len(_COLOURS)],
+            color="#606060" if dashed else COLOURS[colour % len(COLOURS)],
             linewidth=1.0 if dashed else 1.7,
             markersize=4,
             zorder=3 if series.style == "points" else 2,

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from calibrate.files.book import LINE_POINTS, Book, Worksheet
-from calibrate.reports.document import Chart, Series, plain_cells
+from calibrate.reports.document import COLOURS, Chart, Series, plain_cells
 
 CHART_ROWS = 18
-_COLOURS = ("#E07B00", "#1F5FA8", "#2E8B57", "#8E44AD", "#C0392B", "#17A2B8", "#7F6000", "#D6589F")
 _MARKERS = ("square", "circle", "triangle", "diamond")
 _DATA_SHEET = "Chart data"
 
@@ -35,7 +34,7 @@ def _literal(text: str) -> str:
 
 def _look(series: Series, at: int) -> dict[str, Any]:
     at = at if series.colour is None else series.colour
-    colour = "#404040" if series.style == "dashed" else _COLOURS[at % len(_COLOURS)]
+    colour = "#404040" if series.style == "dashed" else COLOURS[at % len(COLOURS)]
     line = {"color": colour, "width": 1.75, "dash_type": "solid"}
     if series.style in ("dashed", "dotted"):
         line |= {"width": 1.25, "dash_type": "dash" if series.style == "dashed" else "square_dot"}

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 Cells = Any
 """A list or array of numbers, text, booleans or None. An empty cell needs its reason in a note."""
 DEFAULT_FORMAT = ".5g"
+COLOURS = ("#E07B00", "#1F5FA8", "#2E8B57", "#8E44AD", "#C0392B", "#17A2B8", "#7F6000", "#D6589F")
 
 
 @dataclass(frozen=True)

@@ -46,14 +46,9 @@ def library_report(codes: Sequence[Mapping[str, Any]]) -> Report:
             "a code, and 'calibrate new NAME study.xlsx' writes it out to edit.",
         ],
     )
-    return Report(
-        "Built-in codes",
-        [
-            Sheet("Codes", [listed]),
-            Sheet("Targets in brief", [_brief_targets()], in_workbook=False),
-            Sheet("Targets", [_targets_table(TARGETS.values())], in_terminal=False),
-        ],
-    )
+    brief = Sheet("Targets in brief", [_brief_targets()], in_workbook=False)
+    full = Sheet("Targets", [_targets_table(TARGETS.values())], in_terminal=False)
+    return Report("Built-in codes", [Sheet("Codes", [listed]), brief, full])
 
 
 def target_report(target: Target) -> Report:
@@ -74,17 +69,12 @@ def _brief_targets() -> Table:
             r"-(I+V?|minor|moderate|large|medium|small|rc\d)(?=$|-sudden)", "", target.name
         )
         scales.setdefault((scale, target.source, target.status), []).append(target)
-    rows = [
-        [
-            ", ".join(target.name for target in scale),
-            f"{years:g}",
-            ", ".join(str(target.betas[years]) for target in scale),
-            source,
-            status,
-        ]
-        for (_, source, status), scale in scales.items()
-        for years in scale[0].betas
-    ]
+    rows = []
+    for (_, source, status), members in scales.items():
+        names = ", ".join(target.name for target in members)
+        for years in members[0].betas:
+            betas = ", ".join(str(target.betas[years]) for target in members)
+            rows.append([names, f"{years:g}", betas, source, status])
     headings = ["names", "years", "β", "source", "status"]
     notes = [f"{_TARGET_NOTE} 'calibrate codes NAME' says what one means."]
     return Table.from_rows("Targets in brief", headings, rows, notes=notes)

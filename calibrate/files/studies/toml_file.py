@@ -3,7 +3,8 @@
 import re
 import tomllib
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -61,7 +62,7 @@ def parse_toml(content: bytes, file: str, *, with_notes: bool = False) -> Docume
         raise _syntax_error(str(error), text, file) from None
     if _depth(data) > MAX_NESTING:
         raise too_deep
-    origin = Origin(file, _Lines(text))
+    origin = _TomlOrigin(file, text=text)
     with origin.locating():
         check_format(data)
     return Document(data, origin, warnings, notes=_comments(text) if with_notes else ())
@@ -69,7 +70,7 @@ def parse_toml(content: bytes, file: str, *, with_notes: bool = False) -> Docume
 
 def _comments(text: str) -> tuple[Note, ...]:
     """The comments of a valid file, each with the entry on its line or the next."""
-    entries = dict(_Lines(text).entries())
+    entries = dict(_TomlOrigin(text=text).entries())
     starts = sorted(entries)
     notes: dict[str, list[str]] = {}
     number, line_start = 1, 0
@@ -138,11 +139,14 @@ def _depth(data: object) -> int:
     return depth
 
 
-class _Lines(Mapping[KeyPath, str]):
-    """The line of each table and entry. They are only looked for once there is an error."""
+@dataclass(frozen=True)
+class _TomlOrigin(Origin):
+    """Looks for the line of each table and entry only once there is an error."""
 
-    def __init__(self, text: str) -> None:
-        self._text = text
+    text: str = ""
+
+    def place(self, path: KeyPath) -> str:
+        return Origin(self.file, self._found).place(path)
 
     @cached_property
     def _found(self) -> dict[KeyPath, str]:
@@ -158,7 +162,7 @@ class _Lines(Mapping[KeyPath, str]):
         """The line and path of each header and each `name = value`."""
         table: KeyPath = ()
         for number, start in self._statements():
-            if match := _STATEMENT.match(self._text, start):
+            if match := _STATEMENT.match(self.text, start):
                 parts = tuple(
                     tomllib.loads(f"k={part}")["k"] if part[0] in "\"'" else part
                     for part in re.findall(_KEY, match[1] or match[2])
@@ -170,17 +174,8 @@ class _Lines(Mapping[KeyPath, str]):
         """The number and offset of each line that starts outside any string or bracket."""
         number, depth = 1, 0
         yield number, 0
-        for piece in _PIECE.finditer(self._text):
+        for piece in _PIECE.finditer(self.text):
             number += piece[0].count("\n")
             depth += (piece[0] in "[{") - (piece[0] in "]}")
             if piece[0] == "\n" and depth == 0:
                 yield number, piece.end()
-
-    def __getitem__(self, path: KeyPath) -> str:
-        return self._found[path]
-
-    def __iter__(self) -> Iterator[KeyPath]:
-        return iter(self._found)
-
-    def __len__(self) -> int:
-        return len(self._found)

@@ -9,8 +9,7 @@ from calibrate.calibration.run import Outcome
 from calibrate.calibration.study.study import Source
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.grouping import Groups, by_axis
-from calibrate.reports.calibration.wording import SET_NAMES
-from calibrate.reports.document import Cells, Sheet, Table, Text, cell_text
+from calibrate.reports.document import Sheet, Table, Text, cell_text
 
 _MOST_GROUPS = 200
 _MOST_MAP_COLUMNS = 24
@@ -46,11 +45,8 @@ def committee_sheets(outcome: Outcome) -> Iterator[Sheet]:
 
 def _factors(outcome: Outcome) -> Table:
     study, factors = outcome.study, list(outcome.study.factors.values())
-    columns: dict[str, Cells] = {"factor": [f.name for f in factors]}
-    formats: dict[str, str | list[str]] = {"change": "+.3f"}
-    for name, chosen in outcome.sets.items():
-        columns[SET_NAMES[name]] = [chosen.factors[f.name] for f in factors]
-        formats[SET_NAMES[name]] = [wording.factor_format(f, name) for f in factors]
+    columns, formats = wording.factor_columns(outcome)
+    formats["change"] = "+.3f"
     if len(wording.compared_sets(outcome)) > 1:
         proposed = outcome.sets[outcome.proposed].factors
         columns["change"] = [proposed[f.name] - f.value for f in factors]
@@ -70,11 +66,8 @@ def _factors(outcome: Outcome) -> Table:
 def _by_group(outcome: Outcome, axis: str, groups: Groups) -> Table:
     targets = outcome.objective.targets
     betas = {"target": groups.mean(targets)}
-    for measure, reduce in (
-        ("mean", groups.mean),
-        ("lowest", groups.lowest),
-        ("highest", groups.highest),
-    ):
+    measures = {"mean": groups.mean, "lowest": groups.lowest, "highest": groups.highest}
+    for measure, reduce in measures.items():
         for name, heading in wording.compared_sets(outcome).items():
             betas[f"{measure} β {heading}"] = reduce(outcome.sets[name].beta)
     label = axis if axis not in ("cases", "weight", "target") else f"{axis} (axis)"
@@ -108,24 +101,15 @@ def _maps(outcome: Outcome, axes: dict[str, Groups]) -> Iterator[Table | Text]:
         )
         for name, heading in wording.compared_sets(outcome).items():
             means = np.where(empty, None, cells.mean(outcome.sets[name].beta).reshape(shape))  # type: ignore[call-overload]
-            yield Table(
-                f"β {heading}: {down} by {across}",
-                {
-                    f"{down} \\ {across}": axes[down].labels,
-                    **dict(zip(headings, means, strict=True)),
-                },
-                dict.fromkeys(headings, ".2f"),
-                wording.gaps(outcome),
-                colour_against=shaded,
-            )
+            columns = {f"{down} \\ {across}": axes[down].labels}
+            columns |= dict(zip(headings, means, strict=True))
+            title, formats = f"β {heading}: {down} by {across}", dict.fromkeys(headings, ".2f")
+            yield Table(title, columns, formats, wording.gaps(outcome), colour_against=shaded)
 
 
 def _material(outcome: Outcome, axes: dict[str, Groups]) -> Iterator[Table | Text]:
-    today, new, family = (
-        outcome.sets["current"],
-        outcome.sets[outcome.proposed],
-        outcome.model.family,
-    )
+    today, new = outcome.sets["current"], outcome.sets[outcome.proposed]
+    family = outcome.model.family
     change = new.z / today.z - 1
     more, less = family.mean(change > 5e-4), family.mean(change < -5e-4)
     yield Text(

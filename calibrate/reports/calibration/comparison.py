@@ -57,17 +57,10 @@ def _settings(outcomes: Mapping[str, Outcome]) -> Table:
     for name, outcome in outcomes.items():
         study, family = outcome.study, outcome.model.family
         period = f"{study.reference_period:g}" if study.reference_period else "not stated"
-        target = (
-            f"{family.mean(outcome.objective.targets):.2f}" if outcome.has_objective else "unknown"
-        )
-        columns[name] = [
-            study.title,
-            wording.level_and_method(study),
-            study.objective,
-            f"{len(family):,}",
-            period,
-            target,
-        ]
+        mean = family.mean(outcome.objective.targets)
+        target = f"{mean:.2f}" if outcome.has_objective else "unknown"
+        method = wording.level_and_method(study)
+        columns[name] = [study.title, method, study.objective, f"{len(family):,}", period, target]
     return Table("Studies", columns)
 
 
@@ -101,18 +94,12 @@ def _results(outcomes: Mapping[str, Outcome]) -> Table:
         columns[name] = values + ([sets[1].material - 1] if len(sets) > 1 else [None] * 5)
     formats = dict.fromkeys(columns, [".3f", ".3f", ".3f", ".4g"] * 2 + ["+.1%"])
     notes = ["Material is against each study's own factors of today."]
-    notes += ["An empty cell: that study proposes no factors."] * any(
-        None in c for c in columns.values()
-    )
-    notes += ["n/a: that study has no answer; see its error."] * any(
-        not o.has_objective for o in outcomes.values()
-    )
-    return Table(
-        "Reliability and material",
-        {"measure": [*labels, "change in material"], **columns},
-        formats,
-        notes,
-    )
+    if any(None in column for column in columns.values()):
+        notes.append("An empty cell: that study proposes no factors.")
+    if not all(outcome.has_objective for outcome in outcomes.values()):
+        notes.append("n/a: that study has no answer; see its error.")
+    columns = {"measure": [*labels, "change in material"], **columns}
+    return Table("Reliability and material", columns, formats, notes)
 
 
 def _differences(

@@ -28,20 +28,11 @@ def input_tables(study: Study) -> list[Table]:
             title, _HEADINGS, lines[:_MOST_ROWS], notes=notes, formats={"value": ".8g"}
         )
 
-    data, settings = study.data, []
-    for key, value in data.items():
-        if key not in _TABLES:
-            settings.append(line(key, "", value))
-    settings += [
-        (
-            target.name,
-            "",
-            f"{target.meaning}: β = {target.beta(study.reference_period):g}",
-            target.source,
-            target.status,
-        )
-        for target in study.named_targets
-    ]
+    data = study.data
+    settings = [line(key, "", value) for key, value in data.items() if key not in _TABLES]
+    for target in study.named_targets:
+        meaning = f"{target.meaning}: β = {target.beta(study.reference_period):g}"
+        settings.append((target.name, "", meaning, target.source, target.status))
     variables: list[Line] = []
     family: list[Line] = [line(axis.name, "", _values(axis)) for axis in study.axes]
     places = [("", data.get("variables", {}), study.definitions)]

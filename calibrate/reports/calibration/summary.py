@@ -77,13 +77,8 @@ def _settings(outcome: Outcome) -> str:
 
 
 def _factors(outcome: Outcome) -> Table:
-    factors = outcome.study.factors.values()
-    columns: dict[str, list[object]] = {"factor": [factor.name for factor in factors]}
-    formats = {}
-    for name, chosen in outcome.sets.items():
-        columns[SET_NAMES[name]] = [chosen.factors[factor.name] for factor in factors]
-        formats[SET_NAMES[name]] = [wording.factor_format(factor, name) for factor in factors]
-    remarks = [wording.factor_remark(outcome, factor) for factor in factors]
+    columns, formats = wording.factor_columns(outcome)
+    remarks = [wording.factor_remark(outcome, factor) for factor in outcome.study.factors.values()]
     if any(remarks) and outcome.study.free_factors:
         columns["remark"] = list(remarks)
     return Table("Factors", columns, formats)

@@ -1,6 +1,7 @@
 """The words that several sheets share."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from calibrate.calibration.run import Outcome
 from calibrate.calibration.study.factors import Factor
@@ -35,6 +36,14 @@ def factor_list(study: Study, values: Mapping[str, float], of_set: str) -> str:
     return ", ".join(
         f"{f.name} = {values[f.name]:{factor_format(f, of_set)}}" for f in study.free_factors
     )
+
+
+def factor_columns(outcome: Outcome) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Each factor's name and its value in each set, and the formats of those columns."""
+    factors, sets = outcome.study.factors.values(), outcome.sets.items()
+    values = {SET_NAMES[key]: [each.factors[f.name] for f in factors] for key, each in sets}
+    formats = {SET_NAMES[key]: [factor_format(f, key) for f in factors] for key, _ in sets}
+    return {"factor": [f.name for f in factors], **values}, formats
 
 
 def factor_remark(outcome: Outcome, factor: Factor) -> str:
