@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -24,7 +24,7 @@ from calibrate.reports.calibration import report, trust
 from calibrate.reports.calibration.as_json import calibration_json, set_summary
 from calibrate.reports.calibration.cases import cases_table
 from calibrate.reports.calibration.design_values import design_cases_table
-from calibrate.reports.document import Report
+from calibrate.reports.document import CustomSheets, Report
 from calibrate.version import FORMAT_VERSION, VERSION
 
 if TYPE_CHECKING:
@@ -274,10 +274,11 @@ class Calibration(Result):
         return report.brief_report(self._outcome, self._source.title)
 
     def _full_report(self, *case_files: str) -> Report:
-        from calibrate.reports.study_sheets import embedded_study
+        from calibrate.files.study_workbook.write import write_embedded_study
 
         data, seed = self._source._document.data, self._outcome.model.seed
-        study = embedded_study(data, seed=seed, options=asdict(self._options))
+        options = asdict(self._options)
+        study = CustomSheets(partial(write_embedded_study, data=data, seed=seed, options=options))
         return report.full_report(self._outcome, self._source.title, study, case_files)
 
     def _json(self) -> dict[str, Any]:

@@ -212,7 +212,7 @@ def _self_contained(document: Document, path: Path) -> Document:
 def _content(document: Document, path: Path) -> bytes:
     if path.suffix.lower() == ".toml":
         return toml_text(document.data, document.notes).encode("utf-8", "replace")
-    from calibrate.reports.study_sheets import document_workbook
+    from calibrate.files.study_workbook.write import document_workbook
 
     return document_workbook(document.data, document.notes)
 

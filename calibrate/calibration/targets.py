@@ -6,7 +6,8 @@ from calibrate.calibration import level_4
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.cases.required_z import required_z
 from calibrate.calibration.objective import Objective
-from calibrate.calibration.study.axes import TARGET, own
+from calibrate.calibration.study.axes import own
+from calibrate.calibration.study.keys import TARGET
 from calibrate.errors import InputError, NoAnswerError
 from calibrate.model.arrays import Array
 from calibrate.progress import Progress, silent
