@@ -35,10 +35,10 @@ class Objective:
     def losses(self, log_z: Array, beta: Array, cases: Array | None = None) -> Array:
         if self.name == "cost":
             return expected_cost(self.model, log_z, beta, cases)
-        return np.square(self._miss(log_z, beta, slice(None) if cases is None else cases))
+        return np.square(self._residual(log_z, beta, slice(None) if cases is None else cases))
 
-    def _miss(self, log_z: Array, beta: Array, cases: Array | slice) -> Array:
-        """The signed root of the loss, which rises with z."""
+    def _residual(self, log_z: Array, beta: Array, cases: Array | slice) -> Array:
+        """e, whose square is the loss in `FORMULAS`. It rises with z."""
         if self.name == "beta":
             return np.asarray(beta - self.targets[cases])
         if self.name == "probability":
@@ -48,7 +48,10 @@ class Objective:
         return np.asarray(ratio - 1 if self.name == "resistance" else np.sqrt(ratio))
 
     def local_model(self, log_z: Array, beta: Array, slope: Array) -> tuple[Array, Array]:
-        """e and r for which the loss is near (e + r δ)², plus a constant, a step δ from log z."""
+        """e and r such that the loss at log z + δ is about (e + r δ)² plus a constant.
+
+        `slope` is dβ/d log z. For a cost, e and r follow from its central differences.
+        """
         if self.name == "cost":
             step = 1e-4
             below, here, above = (
@@ -57,10 +60,10 @@ class Objective:
             first, second = (above - below) / (2 * step), (above - 2 * here + below) / step**2
             rate = np.sqrt(np.maximum(second, 0.5 * np.abs(first)) / 2) + 1e-150
             return first / (2 * rate), rate
-        miss = self._miss(log_z, beta, slice(None))
+        residual = self._residual(log_z, beta, slice(None))
         if self.name == "beta":
-            return miss, slope
+            return residual, slope
         if self.name == "probability":
             log_rate = np.minimum(log_phi(beta) - special.log_ndtr(-self.targets), 150)
-            return miss, slope * np.exp(log_rate)
-        return miss, miss + 1 if self.name == "resistance" else miss / 2
+            return residual, slope * np.exp(log_rate)
+        return residual, residual + 1 if self.name == "resistance" else residual / 2

@@ -14,7 +14,7 @@ from calibrate.calibration.optimise.descent import descend_to_feasible
 from calibrate.calibration.optimise.problem import OptimisationProblem
 from calibrate.calibration.study.batches import Batch
 from calibrate.calibration.targets import make_objective, stated_targets
-from calibrate.errors import CalibrateError
+from calibrate.errors import CalibrateError, NoAnswerError
 from calibrate.model.arrays import Array, Column
 from calibrate.model.expressions.expression import symbol
 from calibrate.model.marginal import Marginal
@@ -60,24 +60,29 @@ class _Statistic:
     variable: str
     of_companion: bool
     cases: Array
-    """True in those that it describes."""
+    """True in the cases that have this definition of the variable."""
 
 
 def sensitivity(problem: OptimisationProblem, x: Array, progress: Progress) -> Sensitivity:
     """Each input is raised on its own, and the optimum is followed from where it was."""
     objective, model = problem.objective, problem.objective.model
-    base, base_beta, _ = _follow(objective, x)
+    base, base_beta, why = _nearest_optimum(objective, x)
+
+    if why:
+        raise NoAnswerError(
+            f"there is no sensitivity: at the optimum, {why.removesuffix(' then')}."
+        )
 
     def shift(label: str, change: str, changed: Callable[[], Objective]) -> Shift:
         try:
-            moved, beta, note = _follow(changed(), x)
+            moved, beta, note = _nearest_optimum(changed(), x)
         except CalibrateError as error:
             moved, beta, note = x * np.nan, np.nan, str(error)
         changes = dict(zip(problem.names, (moved - base).tolist(), strict=True))
         return Shift(label, change, changes, beta - base_beta, note)
 
     shifts = [
-        shift(label, f"+{TARGET_STEP:g}", raised) for label, raised in _raised_aims(objective)
+        shift(label, f"+{TARGET_STEP:g}", raised) for label, raised in _raised_targets(objective)
     ]
     statistics = list(_statistics(model))
     for number, statistic in enumerate(statistics):
@@ -98,12 +103,12 @@ def _objective_with(model: CodeModel, statistic: _Statistic, kind: str, step: fl
     return make_objective(changed, stated_targets(changed, mean))
 
 
-def _follow(objective: Objective, x: Array) -> tuple[Array, float, str]:
+def _nearest_optimum(objective: Objective, x: Array) -> tuple[Array, float, str]:
     """The optimum nearest x, the mean β at x, and why there is no optimum if there is none."""
     model = objective.model
-    factors = model.study.today | {
-        f.name: v for f, v in zip(model.study.free_factors, x, strict=True)
-    }
+    factors = model.study.today | dict(
+        zip((f.name for f in model.study.free_factors), x, strict=True)
+    )
     log_z = np.log(model.size(factors, model.today_z))
     reach = _REACH * model.stride
     problem = OptimisationProblem(objective, tabulate(model, log_z - reach, log_z + reach))
@@ -111,12 +116,14 @@ def _follow(objective: Objective, x: Array) -> tuple[Array, float, str]:
         return x * np.nan, np.nan, "a case has no β then"
     found = descend_to_feasible(problem, x, problem.bounds, 1e-5)
     mean = model.family.mean(problem.beta(log_z))
+    if problem.solver_failures:
+        return x * np.nan, mean, "the convex solver failed"
     if not found.feasible:
         return x * np.nan, mean, "the floor cannot be met then"
     return found.x, mean, ""
 
 
-def _raised_aims(objective: Objective) -> Iterator[tuple[str, Callable[[], Objective]]]:
+def _raised_targets(objective: Objective) -> Iterator[tuple[str, Callable[[], Objective]]]:
     if objective.name not in ("material", "cost"):
         yield "target β", partial(make_objective, objective.model, objective.targets + TARGET_STEP)
     if objective.floors is not None:
@@ -179,7 +186,7 @@ def _wider(variable: RandomVariable) -> RandomVariable:
 
 
 def _stretched(marginal: Marginal, by: Column) -> Marginal:
-    """About its mean, for a variable that is given by native parameters."""
+    """μ + by (X − μ), for a variable that is given by native parameters."""
     location = marginal.mean + by * (marginal.location - marginal.mean)
     return replace(marginal, location=location, scale=marginal.scale * by)
 

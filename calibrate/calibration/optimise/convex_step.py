@@ -1,22 +1,22 @@
-"""One step of sequential convex programming: a convex model of the problem, solved in cvxpy.
+"""One step of sequential convex programming, on a convex model of the problem.
 
-Each case's loss is a square that is linearised under its governing combination and leading load,
-and all of those fold into one small matrix. z is a maximum over combinations and β a minimum over
-leading loads, so the loss has kinks. Where crossing a kink costs more than the square says, a hinge
-adds the difference; that is what lets a step stop exactly on one.
+The model is Gauss-Newton's (Nocedal and Wright, Numerical Optimization, ch. 10): each case's loss
+is (e + J·δ)², linearised under its governing combination and leading load, and all cases add up to
+one small quadratic form. But z is a maximum over combinations and β a minimum over leading loads,
+so the loss has kinks. Where crossing one costs more than the square says, a hinge max(0, a + b·δ)
+adds the difference. That lets a step stop exactly on a kink.
 """
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
+from calibrate.calibration.optimise import quadratic_program
 from calibrate.calibration.optimise.problem import OptimisationProblem
 from calibrate.model.arrays import Array
 
 _MOST_HINGES = 500
 _MOST_FLOORS = 600
-_PRICE_OF_VIOLATION = 1e3
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Step:
 
 
 class ConvexModel:
-    """About the free factors x. Changes are in units of the problem's `scale`."""
+    """The model at the free factors x. Changes are in units of the problem's `scale`."""
 
     @np.errstate(all="ignore")
     def __init__(self, problem: OptimisationProblem, x: Array) -> None:
@@ -45,26 +45,24 @@ class ConvexModel:
         governing = np.argmax(offsets + 1e-12 * np.abs(slopes).sum(axis=1), axis=0)
         direction = slopes[governing, :, cases].T  # d log z / d factors, as (factors, cases).
         betas, beta_slopes = problem.curves.with_slope(log_z, model.situations.of_cases)
-        misses, rates = np.broadcast_arrays(*objective.local_model(log_z, betas, beta_slopes))
-        misses, rates = (np.broadcast_to(part, betas.shape) for part in (misses, rates))
         lowest = betas.argmin(axis=0)
-        miss, rate = misses[lowest, cases], rates[lowest, cases]
+        beta, beta_slope = betas[lowest, cases], beta_slopes[lowest, cases]
+        residual, rate = objective.local_model(log_z, beta, beta_slope)
         jacobian = direction * rate
-        self.gradient = 2 * jacobian @ (weights * miss)
+        self.gradient = 2 * jacobian @ (weights * residual)
         self.curvature = (jacobian * weights) @ jacobian.T
-        # A case with too much z pays for another combination taking over, and one with too little
-        # for another leading load doing so.
-        pull = 2 * weights * miss * rate
+        # Another combination taking over raises the loss of a case with too much z, and another
+        # leading load that of a case with too little.
+        by_log_z = 2 * weights * residual * rate
         self.hinge_values = np.empty((0, len(cases)))
         self.hinge_slopes = np.empty((0, len(x), len(cases)))
         if len(offsets) > 1:
-            self._add_hinges(np.maximum(pull, 0), offsets, slopes - direction)
+            self._add_hinges(np.maximum(by_log_z, 0), offsets, slopes - direction)
         if len(betas) > 1 and objective.name in ("beta", "probability", "cost"):
-            beta_slope = beta_slopes[lowest, cases]
-            price = np.where(beta_slope > 0, np.maximum(-pull, 0) / beta_slope, 0)
+            price = np.where(beta_slope > 0, np.maximum(-by_log_z, 0) / beta_slope, 0)
             others = (beta_slope - beta_slopes)[:, None] * direction
-            self._add_hinges(price, betas[lowest, cases] - betas, others)
-        self.margins, gradients = problem.constraint_rows(x)
+            self._add_hinges(price, beta - betas, others)
+        self.margins, gradients = problem.constraint_margins(x)
         self.margin_slopes = gradients * scale
         if objective.floors is not None:
             floor_slopes = (beta_slopes[:, :, None] * direction.T).reshape(-1, len(x))
@@ -76,8 +74,8 @@ class ConvexModel:
         self.hinge_values = np.concatenate([self.hinge_values, values])
         self.hinge_slopes = np.concatenate([self.hinge_slopes, slopes * price])
 
-    def _hinges_within(self, radius: float) -> tuple[Array, Array, Array]:
-        """The hinges that a step could reach: values, slopes, and which of them share a case."""
+    def _hinges_within(self, radius: float) -> Array:
+        """The hinges that a step could reach, as (hinges of a case, cases, slopes and value)."""
         reach = radius * np.abs(self.hinge_slopes).sum(axis=1)
         near = (self.hinge_values + reach > 0) & (reach > 0)
         cases = np.flatnonzero(near.any(axis=0))
@@ -88,12 +86,13 @@ class ConvexModel:
             marks = (np.arange(_MOST_HINGES) + 0.5) * effect.sum() / _MOST_HINGES
             drawn, times = np.unique(np.searchsorted(np.cumsum(effect), marks), return_counts=True)
             cases, share = cases[drawn], times * effect.sum() / _MOST_HINGES / effect[drawn]
-        kind, owner = np.nonzero(near[:, cases])
-        values, slopes = (
-            self.hinge_values[kind, cases[owner]],
-            self.hinge_slopes[kind, :, cases[owner]],
+        near = near[:, cases]
+        terms = np.dstack(
+            [self.hinge_slopes[..., cases].swapaxes(1, 2), self.hinge_values[:, cases]]
         )
-        return values * share[owner], slopes * share[owner, None], owner
+        terms = np.where(near[..., None], terms, 0) * share[:, None]
+        near_first = np.argsort(~near, axis=0, kind="stable")[: near.sum(axis=0).max(initial=0)]
+        return np.take_along_axis(terms, near_first[..., None], axis=0)
 
     def _margins_within(self, radius: float) -> tuple[Array, Array]:
         reach = radius * np.abs(self.margin_slopes).sum(axis=1)
@@ -106,42 +105,25 @@ class ConvexModel:
         return self.margins[near], self.margin_slopes[near]
 
     def step(self, radius: float, low: Array, high: Array) -> Step | None:
-        """The best change between `low` and `high` and within the radius; None if cvxpy fails."""
-        import cvxpy as cp
-
-        hinge_values, hinge_slopes, owner = self._hinges_within(radius)
+        """The best change between `low` and `high` and within the radius; None on failure."""
         margins, margin_slopes = self._margins_within(radius)
         # In units of the radius, and of what the objective can gain in it, all is near one.
         unit = radius * np.abs(self.gradient).sum() + radius**2 * np.trace(self.curvature) or 1.0
         eigenvalues, vectors = np.linalg.eigh(self.curvature * radius**2 / unit)
         # A slight price on any change leaves alone what the objective cannot tell apart.
         root = np.sqrt(np.maximum(eigenvalues, 0) + 1e-7)[:, None] * vectors.T
-        y = cp.Variable(len(low))
-        loss = (self.gradient * radius / unit) @ y + cp.sum_squares(root @ y)
-        rules = [y >= np.maximum(low / radius, -1), y <= np.minimum(high / radius, 1)]
-        if owner.size:
-            extra = cp.Variable(owner.max() + 1, nonneg=True)
-            rules.append(extra[owner] >= hinge_values / unit + (hinge_slopes * radius / unit) @ y)
-            loss += cp.sum(extra)
-        penalty = 0.0
-        if margins.size:
-            # Measured from the least violation within reach, so that the numbers stay small.
-            shortfall = -margins / radius
-            certain = max(np.max(shortfall - np.abs(margin_slopes).sum(axis=1)), 0)
-            violation = cp.Variable(nonneg=True)
-            rules.append(margin_slopes @ y + violation >= np.maximum(shortfall - certain, -1e3))
-            penalty = _PRICE_OF_VIOLATION * violation
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # An inexact step is judged on the true problem.
-                cp.Problem(cp.Minimize(loss + penalty), rules).solve(solver=cp.CLARABEL)
-        except (cp.SolverError, ValueError):
+        gradient = self.gradient * radius / unit
+        hinges = self._hinges_within(radius) * np.append(np.full(len(low), radius), 1) / unit
+        # Measured from the least violation within reach, so that the numbers stay small.
+        shortfall = -margins / radius
+        certain = np.max(shortfall - np.abs(margin_slopes).sum(axis=1), initial=0)
+        floors = np.column_stack([margin_slopes, np.maximum(shortfall - certain, -1e3)])
+        ends = np.maximum(low / radius, -1), np.minimum(high / radius, 1)
+        if (found := quadratic_program.solve(gradient, root, *ends, hinges, floors)) is None:
             return None
-        if y.value is None:
-            return None
-        change = np.clip(y.value * radius, low, high)
-        if not margins.size:
-            return Step(change, -unit * float(loss.value), 0.0, 0.0)
-        left = max(0.0, -float(np.min(margins + margin_slopes @ change)))
-        price = float(np.sum(rules[-1].dual_value)) * unit / radius
-        return Step(change, -unit * float(loss.value), left, price)
+        y, multiplier = found
+        kinks = np.max(hinges @ np.append(y, 1), axis=0, initial=0).sum()
+        gain = -unit * float(gradient @ y + np.sum((root @ y) ** 2) + kinks)
+        change = np.clip(y * radius, low, high)
+        left = float(np.max(-margins - margin_slopes @ change, initial=0))
+        return Step(change, gain, left, multiplier * unit / radius if margins.size else 0.0)

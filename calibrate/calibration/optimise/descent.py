@@ -1,4 +1,8 @@
-"""From one start to a local optimum, by convex steps within a trust region."""
+"""From one start to a local optimum, by convex steps within a trust region.
+
+The radius follows the ratio of the actual to the predicted gain (Nocedal and Wright, Numerical
+Optimization, ch. 4). A violation counts at twice its Lagrange multiplier, as an exact penalty.
+"""
 
 import numpy as np
 
@@ -13,7 +17,7 @@ _TRIALS = 100_000  # Evaluations of one case under one set.
 def descend_to_feasible(
     problem: OptimisationProblem, start: Array, bounds: tuple[Array, Array], tolerance: float
 ) -> Point:
-    """As `descend` from nearby, but it looks all over the bounds before it gives up on a floor.
+    """As `descend`, but if that ends infeasible it starts again from the best of a random search.
 
     A case that a fixed combination governs shows no slope until another one takes over.
     """
@@ -45,38 +49,40 @@ def descend(
     for _ in range(_MOST_STEPS):
         step = model.step(radius, (low - here.x) / scale, (high - here.x) / scale)
         if step is None:
-            length, share = radius, -1.0
+            length, ratio = radius, -1.0
         else:
             length = float(np.abs(step.change).max())
             trial = problem.point(_snapped(here.x + step.change * scale, low, high, scale))
             removed = here.violation - trial.violation
             if step.violation > FEASIBLE and not here.feasible:
-                expected, got = here.violation - step.violation, removed
+                expected, actual = here.violation - step.violation, removed
                 if expected < 1e-9:
                     break
             else:
                 expected = step.gain + 2 * step.price * (here.violation - step.violation)
-                got = here.value - trial.value + 2 * step.price * removed
-            share = got / expected if expected > 0 and np.isfinite(trial.value) else -1.0
+                actual = here.value - trial.value + 2 * step.price * removed
+            ratio = actual / expected if expected > 0 and np.isfinite(trial.value) else -1.0
             if trial.beats(best, margin=0) or (trial.feasible and trial.value <= best.value):
                 best = trial
-            if share > 0:
+            if ratio > 0:
                 here = trial
             settled = length < tolerance or expected <= 1e-4 * tolerance * abs(here.value)
             if settled and here.feasible:
                 break
-            if share > 0:
+            if ratio > 0:
                 model = ConvexModel(problem, here.x)
-        if share < 0.25:
+        if ratio < 0.25:
             radius = length / 3
-        elif share > 0.6:
+        elif ratio > 0.6:
             radius = min(max(radius / 2, 2 * length), 4.0)
         if radius < 1e-3 * tolerance:
             break
+    if step is None:
+        problem.solver_failures.append(here.x)
     return best
 
 
 def _snapped(x: Array, low: Array, high: Array, scale: Array) -> Array:
-    """An interior-point solver stops a hair short of a bound."""
+    """On a bound where it is very near one, since an interior-point solver stops just short."""
     x = np.where(x - low < 1e-9 * scale, low, x)
     return np.where(high - x < 1e-9 * scale, high, x)

@@ -18,28 +18,29 @@ def on_bounds(problem: OptimisationProblem, x: Array) -> dict[str, str]:
 
 
 def indistinguishable(problem: OptimisationProblem, x: Array) -> list[list[str]]:
-    """Groups of factors that can move together, or alone, without changing any weighted case."""
+    """Groups of factors that can move together, or alone, without changing any weighted case.
+
+    Those moves are the null space of the Jacobian of log z and of the equality constraints.
+    """
     model = problem.objective.model
     z = np.exp(problem.log_z(x))
     offsets, slopes = model.linearise(problem.factors(x), z, problem.names)
     counts = (model.family.weights > 0) | (problem.objective.floors is not None)
-    rows = [np.moveaxis(slopes, 1, 2)[(offsets > -1e-6) & counts]]
-    for constraint_rows in _equalities(problem, x):
-        rows.append(constraint_rows)
-    rows.append(np.eye(len(x))[np.equal(*problem.bounds)])
-    matrix = np.concatenate(rows) * problem.scale
+    governing = np.moveaxis(slopes, 1, 2)[(offsets > -1e-6) & counts]
+    pinned = np.eye(len(x))[np.equal(*problem.bounds)]
+    matrix = np.vstack([governing, *_equalities(problem, x), pinned]) * problem.scale
     values, vectors = np.linalg.eigh(matrix.T @ matrix)
-    idle = vectors[:, values <= 1e-12 * max(values[-1], 1.0)]
-    linked = np.abs(idle @ idle.T) > 1e-5
+    null_space = vectors[:, values <= 1e-12 * max(values[-1], 1.0)]
+    linked = np.abs(null_space @ null_space.T) > 1e-5
     groups = dict.fromkeys(tuple(np.flatnonzero(line)) for line in linked if line.any())
     return [[problem.names[at] for at in group] for group in groups]
 
 
 def _equalities(problem: OptimisationProblem, x: Array) -> list[Array]:
     """The gradients of the constraints that hold from both sides."""
-    margins, gradients = problem.constraint_rows(x)
+    margins, gradients = problem.constraint_margins(x)
     active = gradients[np.abs(margins) < 1e-6]
-    return [row[None] for row in active if np.any(np.abs(active + row).sum(axis=1) < 1e-9)]
+    return [one for one in active if np.any(np.abs(active + one).sum(axis=1) < 1e-9)]
 
 
 def obstacles(problem: OptimisationProblem, closest: Point, on_grid: bool) -> str:

@@ -1,4 +1,4 @@
-"""The global optimum: many starts are screened cheaply, and the best are followed to the end."""
+"""The global optimum by multistart: a cheap random search gives the starts of full descents."""
 
 import numpy as np
 
@@ -11,14 +11,14 @@ _SCREENED_CASES = 400
 _EVALUATIONS = 1_000_000  # Of one case under one set, for one round of screening.
 _GENERATIONS = 40
 _MOST_MIDPOINTS = 6
-_CLOSE_RIVAL = 0.03  # As a share of the objective.
+_NEARLY_AS_GOOD = 0.03  # As a share of the objective.
 
 
 def local_optima(problem: OptimisationProblem, progress: Progress) -> list[Point]:
-    """The distinct ones that were found, best first. Of equals, that nearest today comes first."""
+    """The distinct local optima that were found, best first; of equals, that nearest today."""
     model = problem.objective.model
     kinked = len(model.study.combinations) > 1 or len(model.situations.of_cases) > 1
-    starts = _screened(problem, thorough=kinked)
+    starts = _starting_points(problem, thorough=kinked)
     optima: list[Point] = []
     for number, start in enumerate([problem.today, *starts]):
         progress("Optimising", number / (len(starts) + 2))
@@ -34,20 +34,17 @@ def local_optima(problem: OptimisationProblem, progress: Progress) -> list[Point
 
 
 def _search_between(problem: OptimisationProblem, optima: list[Point]) -> None:
-    """Along a floor, optima follow each other like the teeth of a saw, and a narrow one is missed.
+    """Descend from halfway between the best optimum and each that is nearly as good.
 
-    So descend from halfway between the best and its closest rivals.
+    Along a floor on β local optima lie close together, and the random search can miss a narrow one.
     """
     tried: list[Array] = []
     for _ in range(_MOST_MIDPOINTS):
         best = optima[0]
-        rivals = [
-            point.x
-            for point in optima[1:]
-            if point.feasible and best.beats(point, 1e-6) and not best.beats(point, _CLOSE_RIVAL)
-        ]
-        rivals.sort(key=lambda x: _distance(problem, x, best.x))
-        midpoints = ((best.x + x) / 2 for x in rivals)
+        worse = (p for p in optima[1:] if p.feasible and best.beats(p, 1e-6))
+        others = [point.x for point in worse if not best.beats(point, _NEARLY_AS_GOOD)]
+        others.sort(key=lambda x: _distance(problem, x, best.x))
+        midpoints = ((best.x + x) / 2 for x in others)
         fresh = (x for x in midpoints if all(_distance(problem, x, t) > 0.005 for t in tried))
         if (start := next(fresh, None)) is None:
             return
@@ -64,7 +61,7 @@ def add_optimum(problem: OptimisationProblem, optima: list[Point], found: Point)
 
 
 def nearest_today(problem: OptimisationProblem, point: Point, today: Array | None = None) -> Point:
-    """A factor that makes no difference keeps today's value, or else the nearest that does not."""
+    """The point with each factor set back to today's value, where that is no worse."""
     today = problem.today if today is None else today
     for factor in np.flatnonzero(point.x != today):
         x = point.x.copy()
@@ -79,8 +76,8 @@ def _distance(problem: OptimisationProblem, a: Array, b: Array) -> float:
     return float(np.max(np.abs(a - b) / problem.scale))
 
 
-def _stand_ins(problem: OptimisationProblem) -> tuple[Array | None, Array | None]:
-    """For a large family: cases drawn by weight, and those with the lowest β today."""
+def _sample_of_cases(problem: OptimisationProblem) -> tuple[Array | None, Array | None]:
+    """Cases and weights that represent a large family: drawn by weight, and its lowest β today."""
     model = problem.objective.model
     if len(model.family) <= _SCREENED_CASES:
         return None, None
@@ -94,44 +91,41 @@ def _stand_ins(problem: OptimisationProblem) -> tuple[Array | None, Array | None
     return cases, np.bincount(np.searchsorted(cases, drawn), minlength=len(cases)) / len(drawn)
 
 
-def _screened(problem: OptimisationProblem, thorough: bool) -> list[Array]:
-    """A crowd of random walkers goes downhill on its own; its leaders, if apart, are the starts."""
+def _starting_points(problem: OptimisationProblem, thorough: bool) -> list[Array]:
+    """The best results of a random search, one for each pattern of governing combinations.
+
+    Each search is a (1+1) evolution strategy: it keeps a random step that improves, and widens its
+    steps after a success and narrows them after a failure.
+    """
     rng = np.random.default_rng(DEFAULT_SEED)
     low, high = problem.bounds
-    cases, weights = _stand_ins(problem)
+    cases, weights = _sample_of_cases(problem)
     count = len(problem.objective.model.family) if cases is None else len(cases)
-    walkers = int(np.clip(_EVALUATIONS / _GENERATIONS / count, 32, 400)) if thorough else 12
+    searches = int(np.clip(_EVALUATIONS / _GENERATIONS / count, 32, 400)) if thorough else 12
     # Half start anywhere, and half near today's values in case the bounds are very wide.
-    x = rng.uniform(low, high, (walkers, len(low)))
+    x = rng.uniform(low, high, (searches, len(low)))
     x[::2] = np.clip(problem.today + 0.4 * problem.scale * rng.normal(size=x[::2].shape), low, high)
     values, violations = problem.evaluate(x, cases, weights)
-    stride = np.full((walkers, 1), 0.15)
-    price = 10 * _typical(problem, cases, weights)
+    spread = np.full((searches, 1), 0.15)
+    today = abs(float(problem.evaluate(problem.today[None], cases, weights)[0][0]))
+    price = 10 * (max(today, 0.1) if np.isfinite(today) else 1.0)
     merit = values + price * violations
     for _ in range(_GENERATIONS):
         reach = np.minimum(np.maximum(problem.scale, np.abs(x)), high - low)
-        trial = np.clip(x + stride * reach * rng.normal(size=x.shape), low, high)
+        trial = np.clip(x + spread * reach * rng.normal(size=x.shape), low, high)
         values, violations = problem.evaluate(trial, cases, weights)
         better = values + price * violations < merit
         x[better], merit[better] = trial[better], (values + price * violations)[better]
-        stride *= np.where(better, 1.4, 0.88)[:, None]
-    starts: list[Array] = []
-    patterns = set()
-    for walker in np.argsort(merit)[: np.isfinite(merit).sum()][:60]:
-        # Local optima differ in which combination governs which case.
-        pattern = _governing(problem, x[walker]) if count == len(problem.curves.low) else walker
-        apart = all(_distance(problem, x[walker], start) > 0.06 for start in starts)
-        if pattern not in patterns and (apart or not isinstance(pattern, np.integer)):
-            starts.append(x[walker])
-            patterns.add(pattern)
+        spread *= np.where(better, 1.4, 0.88)[:, None]
+    starts: dict[object, Array] = {}
+    for at in np.argsort(merit)[: np.isfinite(merit).sum()][:60]:
+        if cases is None:
+            starts.setdefault(_governing(problem, x[at]), x[at])
+        elif all(_distance(problem, x[at], start) > 0.06 for start in starts.values()):
+            starts[at] = x[at]  # The pattern of a large family is never the same twice.
         if len(starts) == ((8 if cases is None else 4) if thorough else 1):
             break
-    return starts
-
-
-def _typical(problem: OptimisationProblem, cases: Array | None, weights: Array | None) -> float:
-    value = abs(float(problem.evaluate(problem.today[None], cases, weights)[0][0]))
-    return max(value, 0.1) if np.isfinite(value) else 1.0
+    return list(starts.values())
 
 
 def _governing(problem: OptimisationProblem, x: Array) -> bytes:
@@ -140,7 +134,7 @@ def _governing(problem: OptimisationProblem, x: Array) -> bytes:
 
 
 def _better_nearby(problem: OptimisationProblem, best: Point) -> Array | None:
-    """Probe on all scales about the best point, for a way over a ridge or along an unseen kink."""
+    """A better point among random jumps of all sizes from the best, if there is one."""
     rng = np.random.default_rng(DEFAULT_SEED)
     count = int(np.clip(_EVALUATIONS / 10 / len(problem.curves.low), 24, 3000))
     jumps = rng.normal(size=(count, len(best.x))) * 10 ** rng.uniform(-3, -0.3, (count, 1))

@@ -20,6 +20,7 @@ from calibrate.progress import Progress
 _NEAREST_END, _FARTHEST_END = 0.5, 1.4  # Of a first curve from today's log z.
 _RETABULATIONS = 5
 _FLOOR_SLACK = 1e-6
+_EXCESS_WORTH_REMOVING = (1e-5, 0.05)  # Of the lowest β over its floor.
 _USELESS_ERROR = 0.5  # In β.
 
 
@@ -39,7 +40,7 @@ def curve_tolerance(model: CodeModel) -> float:
 
 
 def first_curves(model: CodeModel, progress: Progress) -> Curves:
-    """Over the z that the bounds on the factors allow, within reason."""
+    """Over the z that the corners of the factors' bounds give, but not very far from today's."""
     centre, free, stride = np.log(model.today_z), model.study.free_factors, model.stride
     low, high = centre - _NEAREST_END * stride, centre + _NEAREST_END * stride
     corners = np.array(list(product((0, 1), repeat=min(len(free), 5))))
@@ -115,6 +116,12 @@ def _attempt(
         if name == "optimal":
             optimum.on_bounds = diagnosis.on_bounds(problem, point.x)
             optimum.indistinguishable = diagnosis.indistinguishable(problem, point.x)
+    if problem.solver_failures:
+        optimum.warnings.append(
+            "the convex solver (cvxpy with Clarabel) failed, so the 'optimal' and rounded factors "
+            "are only the best that were found, and better ones may exist. Their β are right. "
+            "Narrow the factors' bounds, or install cvxpy again."
+        )
     return optimum, reached, worst
 
 
@@ -128,11 +135,13 @@ def _confirmed(
         if np.isnan(chosen.beta).any():
             return point, chosen, 0.0
         log_z = np.log(chosen.z)
-        errors.append(
-            np.abs(problem.curves.errors(log_z, chosen.solved.beta)[chosen.governing]).max()
-        )
+        error = problem.curves.errors(log_z, chosen.solved.beta)[chosen.governing]
+        errors.append(np.abs(error).max())
         short = -np.inf if objective.floors is None else np.max(objective.floors - chosen.beta)
-        if short <= _FLOOR_SLACK and (attempt or on_grid or not -0.05 < short < -1e-5):
+        meets_floor = short <= _FLOOR_SLACK
+        # The curves' error can leave β just above a floor that holds the optimum: correct it once.
+        just_above = _EXCESS_WORTH_REMOVING[0] < -short < _EXCESS_WORTH_REMOVING[1]
+        if meets_floor and not (just_above and attempt == 0 and not on_grid):
             return point, chosen, float(errors[0])
         curves = problem.curves.through(log_z, chosen.solved.beta - max(short, 0) * attempt)
         problem = replace(problem, curves=curves)

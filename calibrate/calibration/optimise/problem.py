@@ -1,6 +1,6 @@
 """The objective and the constraints as functions of the free factors, read from the curves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -42,6 +42,8 @@ class Point:
 class OptimisationProblem:
     objective: Objective
     curves: Curves
+    solver_failures: list[Array] = field(default_factory=list)
+    """The points at which a descent ended because the convex solver gave no step."""
 
     @cached_property
     def free(self) -> list[Factor]:
@@ -105,9 +107,9 @@ class OptimisationProblem:
         objective = self.objective
         weights = objective.model.family.weights if weights is None else weights
         values, violations = np.empty(len(sets)), np.zeros(len(sets))
-        stride = max(1, _VALUES_AT_ONCE // len(weights))
-        for first in range(0, len(sets), stride):
-            at = slice(first, first + stride)
+        at_once = max(1, _VALUES_AT_ONCE // len(weights))
+        for first in range(0, len(sets), at_once):
+            at = slice(first, first + at_once)
             log_z = self.log_z(sets[at], cases)
             beta = self.beta(log_z, cases)
             values[at] = np.einsum("sc,c->s", objective.losses(log_z, beta, cases), weights)
@@ -120,7 +122,7 @@ class OptimisationProblem:
         unusable = ~np.isfinite(values + violations)
         return np.where(unusable, np.inf, values), np.where(unusable, np.inf, violations)
 
-    def constraint_rows(self, x: Array) -> tuple[Array, Array]:
+    def constraint_margins(self, x: Array) -> tuple[Array, Array]:
         """The constraints' margins, and their gradients as (margins, free factors)."""
         slopes = [derivative(margin, name) for margin in self.margins for name in self.names]
         results = np.array(compiled(*self.margins, *slopes)(self.factors(x)), dtype=float)

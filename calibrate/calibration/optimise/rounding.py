@@ -64,6 +64,7 @@ def _completed(problem: OptimisationProblem, grids: dict[int, Array], x: Array) 
 def _branch_and_bound(
     problem: OptimisationProblem, grids: dict[int, Array], optima: list[Point], progress: Progress
 ) -> tuple[Point, bool]:
+    """Best-first branch and bound (Land and Doig 1960), bounded by the continuous optimum."""
     best = _neighbourhood_search(problem, grids, _completed(problem, grids, optima[0].x))
     low, high = (bound.copy() for bound in problem.bounds)
     steps = np.full(len(low), np.inf)

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 from calibrate.calibration.cautions import unconfirmed
+from calibrate.calibration.cost_curve import cost_curve
 from calibrate.calibration.design_values import DesignValues
 from calibrate.calibration.factor_sets import FactorSet, governing_combinations
 from calibrate.calibration.run import Outcome
 from calibrate.reports.calibration import design_values
-from calibrate.reports.calibration.cost import cost_curve
 from calibrate.reports.json_output import Ready, jsonable
 
 

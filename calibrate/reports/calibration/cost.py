@@ -2,33 +2,13 @@
 
 import numpy as np
 
-from calibrate.calibration.level_4 import expected_cost
+from calibrate.calibration.cost_curve import cost_curve
 from calibrate.calibration.run import Outcome
 from calibrate.limits import MAX_CASES_IN_WORKBOOK
-from calibrate.model.arrays import Array
 from calibrate.reports.calibration import wording
 from calibrate.reports.document import Cells, Chart, Series, Sheet, Table
 
-_SCALE_STEP, _MOST_SCALES = 0.05, 60
 _SHOWN_IN_TERMINAL = 20
-
-
-def cost_curve(outcome: Outcome) -> dict[str, Array]:
-    """Mean β and expected cost as every z of the proposal is scaled up or down together."""
-    model, z = outcome.model, outcome.sets[outcome.proposed].z
-    scales, betas, costs = _scales(today=1 / outcome.sets[outcome.proposed].material), [], []
-    for scale in scales:
-        beta = model.beta(scale * z, quick=True)
-        betas.append(model.family.mean(beta))
-        costs.append(model.family.mean(expected_cost(model, np.log(scale * z), beta)))
-    return {"scale": scales, "beta_mean": np.array(betas), "cost": np.array(costs)}
-
-
-def _scales(today: float) -> Array:
-    """From 0.7 to 1.6, and further if that is needed to take in today's members."""
-    steps = today / _SCALE_STEP
-    first, last = np.clip([min(14, np.floor(steps)), max(32, np.ceil(steps))], 1, _MOST_SCALES)
-    return np.asarray(np.round(np.arange(first, last + 1) * _SCALE_STEP, 2))
 
 
 def cost_sheet(outcome: Outcome) -> Sheet:
@@ -38,12 +18,12 @@ def cost_sheet(outcome: Outcome) -> Sheet:
     if objective.floors is not None:
         columns["floor"] = objective.floors
     columns["its z"] = objective.reference_z
-    columns["least cost"] = expected_cost(model, np.log(objective.reference_z), objective.targets)
+    columns["least cost"] = objective.losses(np.log(objective.reference_z), objective.targets)
     series = [Series("every z scaled together", curve["beta_mean"], curve["cost"], "line", 2)]
     for name, heading in wording.compared_sets(outcome).items():
         chosen = outcome.sets[name]
         columns[f"β {heading}"] = chosen.beta
-        columns[f"cost {heading}"] = expected_cost(model, np.log(chosen.z), chosen.beta)
+        columns[f"cost {heading}"] = objective.losses(np.log(chosen.z), chosen.beta)
         series.append(
             Series(
                 heading, [chosen.beta_mean], [chosen.objective], "points", int(name != "current")

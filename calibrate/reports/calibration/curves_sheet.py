@@ -4,8 +4,7 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from calibrate.calibration.cases.curves import Curves
-from calibrate.model.arrays import Array
-from calibrate.reports.book import Book
+from calibrate.files.book import Book
 
 OUT = "out of range"
 _FIRST_NODE_COLUMN = 4
@@ -30,17 +29,6 @@ def beta_formula(curves: Curves, sheet: str, row: int, place: str) -> str:
         return cubic
     at_corner = ",".join(f"INT({place})={node}" for node in np.flatnonzero(curves.corners[row]))
     return f"IF(OR({at_corner}),MIN({b0}+{t}*{s0},{b1}-(1-{t})*{s1}),{cubic})"
-
-
-def read_curves(curves: Curves, log_z: Array) -> tuple[Array, Array]:
-    """What those two formulas give for each case's situations, with a β of NaN for out of range."""
-    situations = curves.situations.of_cases
-    position = (log_z - curves.low) / curves.spacing
-    node = np.clip(position.astype(int), 0, curves.nodes - 2)
-    known = (
-        curves.covers(log_z) & curves.solved[situations, node] & curves.solved[situations, node + 1]
-    )
-    return position, np.where(known, curves.at(log_z, situations), np.nan)
 
 
 def write_curves(book: Book, curves: Curves) -> str:

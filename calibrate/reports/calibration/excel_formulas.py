@@ -1,64 +1,17 @@
-"""The sizing of each case as a plain Excel formula in the factors."""
+"""An expression as a plain Excel formula for each case."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
-from calibrate.calibration.cases.sizing import degree_in_z
-from calibrate.calibration.study.batches import Batch
 from calibrate.model.arrays import Column
-from calibrate.model.expressions.derivatives import derivative
-from calibrate.model.expressions.expression import (
-    COMPARISONS,
-    ZERO,
-    Expression,
-    apply,
-    substitute,
-    walk,
-)
+from calibrate.model.expressions.expression import COMPARISONS, Expression, walk
 from calibrate.model.expressions.program import evaluate
 
 _LONGEST_FORMULA = 8000  # Excel's limit is 8,192 characters.
 _DEEPEST_FORMULA = 60  # Excel's limit is 64 levels.
 _SIGNS = {"==": "=", "!=": "<>"}
 _FUNCTIONS = {"log": "LN", "where": "IF"}
-
-
-def sizing_expression(batch: Batch) -> Expression | None:
-    """z in closed form, if every check is at most quadratic in z."""
-    roots = []
-    for margin in batch.margins:
-        if degree_in_z(margin) > 2:
-            return None
-        slope = derivative(margin, "z")
-        # The margin is c + b z + a z².
-        c, b, twice_a = (_at_zero(e) for e in (margin, slope, derivative(slope, "z")))
-        if degree_in_z(margin) == 2:
-            roots.append(-2 * c / (b + apply("sqrt", b * b - 2 * twice_a * c)))
-        elif b is not ZERO:
-            roots.append(-c / b)
-    z = roots[0]
-    for root in roots[1:]:
-        z = apply("max", z, root)
-    return z
-
-
-def _at_zero(expression: Expression) -> Expression:
-    """At z = 0, without the terms that vanish there."""
-    plain: dict[Expression, Expression] = {}
-    for node in walk([substitute(expression, {"z": ZERO})]):
-        parts = [plain[argument] for argument in node.arguments]
-        if not parts:
-            plain[node] = node
-        elif (node.operation == "*" and ZERO in parts) or (
-            node.operation == "/" and parts[0] is ZERO
-        ):
-            plain[node] = ZERO
-        elif node.operation == "-" and parts[0] is ZERO:
-            plain[node] = -parts[1]
-        else:
-            plain[node] = apply(node.operation, *parts)
-    return plain[node]
 
 
 def formulas(

@@ -2,33 +2,31 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
 from calibrate.calibration.run import Outcome
+from calibrate.calibration.what_if import WhatIf
+from calibrate.files.book import INPUT_YELLOW, RED, Book, Worksheet, alignment, line_count
 from calibrate.model.expressions.program import evaluate
-from calibrate.reports.book import INPUT_YELLOW, RED, Book, Worksheet, alignment, line_count
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.curves_sheet import (
     OUT,
     beta_formula,
     place_formula,
-    read_curves,
     write_curves,
 )
 from calibrate.reports.calibration.excel_formulas import formulas
 from calibrate.reports.calibration.grouping import load_ratio
-from calibrate.reports.calibration.what_if_model import (
+from calibrate.reports.calibration.what_if_formulas import (
     BETA_CELL,
     TARGET_CELL,
     Z_CELL,
     CaseFormulas,
-    accuracy,
     case_formulas,
-    locked_factors,
-    what_if_curves,
 )
 from calibrate.reports.charts import CHART_ROWS, draw
 from calibrate.reports.document import Chart, Series
@@ -39,15 +37,15 @@ _TRIED, _TODAY = "β tried", "β today"
 
 
 def write_what_if(book: Book, outcome: Outcome) -> None:
-    sheet, locked = book.add_sheet("What-if"), locked_factors(outcome.model)
+    sheet, what_if = book.add_sheet("What-if"), WhatIf(outcome)
     cells = {
         name: f"$B${_FIRST_FACTOR_ROW + 1 + at}"
         for at, name in enumerate(outcome.study.factors)
-        if name not in locked
+        if name not in what_if.locked
     }
     written = case_formulas(outcome, cells) if cells else None
     if written:
-        _WhatIf(book, sheet, outcome, cells, written).write()
+        _Sheet(book, sheet, what_if, cells, written).write()
         return
     why = (
         "This study's sizing cannot be put in Excel formulas: it is more than quadratic in z, or "
@@ -61,32 +59,33 @@ def write_what_if(book: Book, outcome: Outcome) -> None:
     book.paragraph(sheet, 1, why, [100])
 
 
-class _WhatIf:
+class _Sheet:
     """Every formula is saved with its value, for previews that do not calculate."""
 
     def __init__(
         self,
         book: Book,
         sheet: Worksheet,
-        outcome: Outcome,
+        what_if: WhatIf,
         cells: dict[str, str],
         written: CaseFormulas,
     ) -> None:
-        self.book, self.sheet, self.outcome = book, sheet, outcome
+        outcome = self.outcome = what_if.outcome
+        self.book, self.sheet, self.accuracy = book, sheet, what_if.accuracy
         self.cells, self.written = cells, written
-        self.model, self.curves = outcome.model, what_if_curves(outcome)
+        self.model, self.curves = outcome.model, what_if.curves
         self.compared = wording.compared_sets(outcome)
         self.shown = outcome.sets[list(self.compared)[-1]]
         self.count, self.log_z = len(self.model.family), np.log(self.shown.z)
-        self.position, self.betas = read_curves(self.curves, self.log_z)
+        self.position, self.betas = what_if.read(self.log_z)
         self.beta = self.betas.min(axis=0)
         self.ratio_name, self.ratio = load_ratio(self.model)
-        self.leaders = [f"β, situation {n + 1}" for n in range(len(self.betas))] * (
+        self.situations = [f"β, situation {n + 1}" for n in range(len(self.betas))] * (
             len(self.betas) > 1
         )
         self.headings = ["case", _TRIED, _TODAY, "target", "z tried", "z today", "weight"]
         self.headings += ["floor"] * (outcome.objective.floors is not None)
-        self.headings += ["x of today", "x of chart", "loss", "place on curve", *self.leaders]
+        self.headings += ["x of today", "x of chart", "loss", "place on curve", *self.situations]
         self.letters = {heading: xl_col_to_name(at) for at, heading in enumerate(self.headings)}
         self.results_row = _FIRST_FACTOR_ROW + len(outcome.study.factors) + 1
         below_results = self.results_row + 10 + len(outcome.study.constraints)
@@ -99,7 +98,7 @@ class _WhatIf:
         self.book.paragraph(self.sheet, 0, "What if the factors were different?", widths, "title")
         help_text = (
             "Type factors in the yellow cells, and everything on this sheet follows. Each β is "
-            f"read from the sheet Curves, and lies within {accuracy(self.model):g} of a full run. "
+            f"read from the sheet Curves, and lies within {self.accuracy:g} of a full run. "
             f"Beyond the curves it shows as '{OUT}'. If nothing changes, click Enable Editing."
         )
         self.book.paragraph(self.sheet, 1, help_text, widths[:10])
@@ -137,21 +136,12 @@ class _WhatIf:
         tried = replace(self.shown, beta=self.beta, beta_mean=self.model.family.mean(self.beta))
         sets = [tried.scored(objective), *(self.outcome.sets[key] for key in self.compared)]
         change = f"SUMPRODUCT({weights},{self._span('z tried')}/{self._span('z today')})-1"
+        mean, loss = (f"SUMPRODUCT({weights},{span})" for span in (beta, self._span("loss")))
         lines: list[tuple[str, str, str, Sequence[Any]]] = [
-            (
-                "mean β (weighted)",
-                f"SUMPRODUCT({weights},{beta})",
-                "0.000",
-                [s.beta_mean for s in sets],
-            ),
+            ("mean β (weighted)", mean, "0.000", [s.beta_mean for s in sets]),
             ("lowest β", f"MIN({beta})", "0.000", [s.beta_min for s in sets]),
             ("highest β", f"MAX({beta})", "0.000", [s.beta_max for s in sets]),
-            (
-                "objective",
-                f"SUMPRODUCT({weights},{self._span('loss')})",
-                "0.00000",
-                [s.objective for s in sets],
-            ),
+            ("objective", loss, "0.00000", [s.objective for s in sets]),
             ("change in material", change, "+0.0%;-0.0%;0.0%", [s.material - 1 for s in sets]),
         ]
         if objective.floors is not None:
@@ -170,40 +160,22 @@ class _WhatIf:
             if all(parts):
                 test = ",".join(f"{part[0]}>=-0.00000001" for part in parts if part)
                 formula = f'IFERROR(IF(AND({test}),"holds","broken"),"broken")'
-                lines.append(
-                    (
-                        constraint.text,
-                        formula,
-                        "General",
-                        ["holds" if h else "broken" for h in holds],
-                    )
-                )
+                words = ["holds" if h else "broken" for h in holds]
+                lines.append((constraint.text, formula, "General", words))
         self._small_table("result", self.results_row, len(lines))
         for row, (name, formula, code, values) in enumerate(lines, start=self.results_row + 1):
             self.book.put(self.sheet, row, 0, name)
             strong = self.book.style("strong", num_format=code, align="right")
             self.sheet.write_formula(row, 1, formula, strong, values[0])
+            plain = self.book.style(num_format=code, align="right")
             for column, value in enumerate(values[1:], start=2):
-                self.book.put(
-                    self.sheet, row, column, value, self.book.style(num_format=code, align="right")
-                )
+                self.book.put(self.sheet, row, column, value, plain)
 
     def _cases(self, curves_sheet: str) -> None:
-        book, sheet, family, objective = (
-            self.book,
-            self.sheet,
-            self.model.family,
-            self.outcome.objective,
-        )
-        top, today = self.cases_row, self.outcome.sets["current"]
-        book.add_table(
-            sheet,
-            "tried cases",
-            (top, 0),
-            self.headings,
-            self.count,
-            right=range(1, len(self.headings)),
-        )
+        book, sheet, family = self.book, self.sheet, self.model.family
+        top, today, objective = self.cases_row, self.outcome.sets["current"], self.outcome.objective
+        numbers = range(1, len(self.headings))
+        book.add_table(sheet, "tried cases", (top, 0), self.headings, self.count, right=numbers)
         book.fit_row(sheet, top, 2.25)
         values = {
             _TRIED: self.beta, _TODAY: today.beta, "target": objective.targets,
@@ -211,20 +183,20 @@ class _WhatIf:
             "floor": objective.floors, "x of chart": self.ratio,
             "x of today": self.ratio + 0.015 * np.ptp(self.ratio),  # Aside, to hide no other point.
             "loss": objective.losses(self.log_z, self.beta), "place on curve": self.position,
-            **dict(zip(self.leaders, self.betas, strict=False)),
+            **dict(zip(self.situations, self.betas, strict=False)),
         }  # fmt: skip
         codes = {"weight": "0.000%", "loss": "0.0000"}
-        codes |= dict.fromkeys(
-            ("z tried", "z today"), "0.0000" if today.z.min() > 0.01 else "0.000E+00"
-        )
+        z_code = "0.0000" if today.z.min() > 0.01 else "0.000E+00"
+        codes |= {"z tried": z_code, "z today": z_code}
+        number = partial(book.style, align="right", shrink=True)
         columns = [
             (
                 at,
-                heading,
-                np.asarray(values[heading]).tolist(),
-                book.style(num_format=codes.get(heading, "0.000"), align="right", shrink=True),
+                name,
+                np.asarray(values[name]).tolist(),
+                number(num_format=codes.get(name, "0.000")),
             )
-            for at, heading in enumerate(self.headings)
+            for at, name in enumerate(self.headings)
             if at
         ]
         wrapped = book.style(text_wrap=True, **alignment(0, False))
@@ -246,32 +218,27 @@ class _WhatIf:
         sheet.conditional_format(
             self._span(_TRIED), short | {"format": book.workbook.add_format({"bg_color": RED})}
         )
-        book.put(
-            sheet,
-            top - 1,
-            0,
-            "Every case. A red β is more than 0.3 under its target.",
-            book.style("note"),
-        )
+        note = "Every case. A red β is more than 0.3 under its target."
+        book.put(sheet, top - 1, 0, note, book.style("note"))
 
     def _formulas_of(self, case: int, row: int, curves: str) -> dict[str, str]:
         z, beta, place = (f"{self.letters[h]}{row}" for h in ("z tried", _TRIED, "place on curve"))
-        rows = self.model.situations.of_cases[:, case].tolist()
+        curve_rows = self.model.situations.of_cases[:, case].tolist()
         typed = (
             f"COUNT($B${_FIRST_FACTOR_ROW + 1}:$B${self.results_row - 1})={len(self.shown.factors)}"
         )
         loss = self.written.loss[case].replace(Z_CELL, z).replace(BETA_CELL, beta)
         live = {
             "z tried": f'IF({typed},{self.written.z[case]},"{OUT}")',
-            "place on curve": place_formula(self.curves, curves, rows[0], z),
+            "place on curve": place_formula(self.curves, curves, curve_rows[0], z),
             "loss": loss.replace(TARGET_CELL, f"{self.letters['target']}{row}"),
         }
-        betas = [beta_formula(self.curves, curves, line, place) for line in rows]
-        if not self.leaders:
+        betas = [beta_formula(self.curves, curves, line, place) for line in curve_rows]
+        if not self.situations:
             return live | {_TRIED: betas[0]}
-        span = f"{self.letters[self.leaders[0]]}{row}:{self.letters[self.leaders[-1]]}{row}"
+        span = f"{self.letters[self.situations[0]]}{row}:{self.letters[self.situations[-1]]}{row}"
         lowest = f'IF(COUNT({span})={len(betas)},MIN({span}),"{OUT}")'
-        return live | dict(zip(self.leaders, betas, strict=True)) | {_TRIED: lowest}
+        return live | dict(zip(self.situations, betas, strict=True)) | {_TRIED: lowest}
 
     def _chart(self) -> None:
         today, targets = self.outcome.sets["current"].beta, self.outcome.objective.targets

@@ -1,18 +1,14 @@
-"""What the what-if sheet computes with: checked curves, and each case's formulas."""
+"""Each case's z and loss, as formulas of the what-if sheet."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.calibration.cases.code_model import CodeModel
-from calibrate.calibration.cases.curve_refinement import checked
-from calibrate.calibration.cases.curves import Curves
-from calibrate.calibration.optimise.optimiser import first_curves
+from calibrate.calibration.cases.closed_form import sizing_expression
 from calibrate.calibration.run import Outcome
 from calibrate.model.expressions.program import evaluate
-from calibrate.progress import silent
-from calibrate.reports.calibration.excel_formulas import formulas, sizing_expression
+from calibrate.reports.calibration.excel_formulas import formulas
 
 Z_CELL, BETA_CELL, TARGET_CELL = "<z>", "<beta>", "<target>"
 """They stand in a formula for cells of the case's own row."""
@@ -23,28 +19,6 @@ _PF = f"NORMSDIST(-{BETA_CELL})"
 class CaseFormulas:
     z: list[str]
     loss: list[str]
-
-
-def accuracy(model: CodeModel) -> float:
-    """What the sheet promises of its β."""
-    return 0.05 if model.study.method == "sampling" else 0.005
-
-
-def what_if_curves(outcome: Outcome) -> Curves:
-    problem, model = outcome.optimum.problem, outcome.model
-    curves = problem.curves if problem else first_curves(model, silent)
-    return checked(model, curves, 0.4 * accuracy(model))
-
-
-def locked_factors(model: CodeModel) -> set[str]:
-    """Fixed factors that also shape the real member, which the curves cannot follow."""
-    locked: set[str] = set()
-    for batch in model.batches:
-        for key in batch.formulas.keys() - {"design_resistance", "load_ratio"}:
-            locked |= batch.factors & batch.formulas[key].names
-        for variable in batch.variables.values():
-            locked |= batch.factors & variable.names
-    return locked
 
 
 def case_formulas(outcome: Outcome, cells: Mapping[str, str]) -> CaseFormulas | None:
