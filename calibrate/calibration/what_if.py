@@ -38,8 +38,9 @@ class WhatIf:
         """Fixed factors that also shape the real member, which the curves cannot follow."""
         for batch in self.model.batches:
             real = batch.formulas.keys() - {"design_resistance", "load_ratio"}
-            for part in (*map(batch.formulas.__getitem__, real), *batch.variables.values()):
-                self.locked |= batch.factors & part.names
+            used = [batch.formulas[key].names for key in real]
+            used += [variable.names for variable in batch.variables.values()]
+            self.locked |= batch.factors & frozenset[str]().union(*used)
 
     @cached_property
     def curves(self) -> Curves:
