@@ -13,7 +13,7 @@ from calibrate.errors import InputError
 Array = NDArray[Any]
 Column = Any
 """A float, or an array with one entry a case; NumPy's types cannot express that union usefully."""
-Index = Array | slice
+Index = Array | slice | int
 
 DEFAULT_SEED = 1990
 _collected: ContextVar[list[Array] | None] = ContextVar("collected", default=None)

@@ -9,7 +9,7 @@ from calibrate.model.arrays import Array
 from calibrate.model.expressions.expression import ZERO, Expression, apply, symbol
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
-from calibrate.reliability.form import batch as form
+from calibrate.reliability.form.design_points import nearest_points
 from calibrate.steel.basis import HIGHEST_TARGET, Basis
 from calibrate.steel.bounds import FAR, BetaBounds
 from calibrate.steel.situations import CHECKS, Situations
@@ -17,8 +17,6 @@ from calibrate.steel.statistics import ABSENT
 
 # Past this share of the Euler load B1 goes on along its tangent, so that FORM meets no pole.
 _NEAR_BUCKLING = 0.99
-_LONG_TAILED = ("frechet", "lognormal")
-_ONE_DESCENT = form.Search(look_around=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,26 +120,10 @@ def _solve(betas: Betas, wanted: Array, basis: Basis) -> None:
         rows = np.flatnonzero(statistics[:, at[0]] != ABSENT)
         variables = {f"x{row}": _gathered(marginals, statistics[row, at]) for row in rows}
         limit_state = _limit_state(situations, at, variables)
-        points = form.solve(limit_state, len(at))
-        for position, row in enumerate(rows):
-            if row >= len(situations.strength) and dists[statistics[row, at[0]]] in _LONG_TAILED:
-                _try_tail(limit_state, points, position)
+        points = nearest_points(limit_state, len(at), monotonic=True)
         betas.beta[at], betas.status[at] = points.beta, points.status
         betas.alpha[np.ix_(rows, at)] = points.alpha
         betas.x[np.ix_(rows, at)] = list(limit_state.to_x(points.u).values())
-
-
-def _try_tail(limit_state: ExpressionLimitState, points: form.DesignPoints, load: int) -> None:
-    """A small load with a long tail can have a nearer design point of its own, far out in it."""
-    start = np.zeros_like(points.u)
-    start[load] = 1.1 * np.where(points.converged, np.maximum(points.beta, 0), HIGHEST_TARGET)
-    start[0] = -0.2 * start[load]
-    is_open = ~points.converged | ((points.alpha[load] < 0.8) & (points.beta > 0))
-    if (at := np.flatnonzero(is_open & (limit_state.value(start) < 0))).size:
-        tail = form.solve(limit_state.take(at), len(at), start[:, at], _ONE_DESCENT)
-        nearer = tail.converged & ~(points.beta[at] <= tail.beta)
-        for name, column in vars(points).items():
-            column[..., at[nearer]] = getattr(tail, name)[..., nearer]
 
 
 def _gathered(marginals: list[Marginal], codes: Array) -> Marginal:

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.calibration.cases.load_combination import SituationBatch
-from calibrate.calibration.cases.rivals import nearest_points
 from calibrate.model.arrays import Array
-from calibrate.model.expressions.derivatives import derivative
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.reliability.form import batch as form
 from calibrate.reliability.form.curvature import dot, principal_curvatures
+from calibrate.reliability.form.design_points import beta_slope, nearest_points
 from calibrate.reliability.form.ihlrf import Status
 from calibrate.reliability.sampling.batch import Effort, sample
 from calibrate.reliability.sorm import preferred, second_order_betas
@@ -65,8 +64,7 @@ def solve(
     if start is not None and index is not None:
         start = start[:, index]
     points = nearest_points(limit_state, len(z), start)
-    by_z = replace(limit_state, expression=derivative(limit_state.expression, "z"))
-    slope = z * by_z.value(points.u) / points.steepness
+    slope = z * beta_slope(limit_state, points, "z")
     solved = Solved(points.beta, slope, points.beta, points.alpha, points.status, zeros, zeros)
     if method == "sorm":
         beta, formula = _second_order(limit_state, points)
@@ -86,6 +84,7 @@ def _second_order(
         at = slice(first, first + _CURVATURES_AT_ONCE)
         hessian = limit_state.take(at).hessian(points.u[:, at])
         curvatures = principal_curvatures(hessian, points.gradient[:, at])
+        curvatures[:, points.corner[at]] = np.nan
         beta[at], formula[at] = preferred(second_order_betas(points.beta[at], curvatures))
     return beta, formula
 

@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from calibrate.calibration.cases.load_roles import FAR, LoadRoles
-from calibrate.calibration.cases.rivals import nearest_points
 from calibrate.calibration.study.batches import Batch, naming_the_case
 from calibrate.calibration.study.family import Family
 from calibrate.calibration.study.study import Study
@@ -18,6 +17,7 @@ from calibrate.model.arrays import Array, Column
 from calibrate.model.dependence import nataf_factor
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
+from calibrate.reliability.form.design_points import nearest_points
 
 
 @dataclass(frozen=True)

@@ -1,26 +1,28 @@
-"""FORM on a batch: design points that are checked to be nearest points, not merely stationary."""
+"""FORM on a batch: from one start a case, to a local minimum of ‖u‖ on g = 0.
+
+β = α · u*, with α = −∇g/‖∇g‖ (Hasofer and Lind 1974). `design_points` looks for nearer minima.
+"""
 
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from calibrate.model.arrays import Array, keep_freed_memory
+from calibrate.model.arrays import Array, Index, keep_freed_memory
 from calibrate.model.limit_state import LimitState
 from calibrate.reliability.form.curvature import dot, is_positive_definite, lagrangian
-from calibrate.reliability.form.ihlrf import HALVINGS, Observer, Status, iterate
+from calibrate.reliability.form.ihlrf import DEFAULT, Settings, Status, iterate
 
-TOLERANCE = 1e-6
 # Cases iterated together: enough for NumPy to work on while the other thread runs Python.
 _LARGEST_CHUNK, _HESSIAN_ENTRIES = 16_384, 1_000_000
 _MOST_THREADS = 2  # More would mostly wait for the interpreter.
 _SADDLE_SLACK = 1e-4  # A sphere about the origin has eigenvalues of zero, and is no saddle.
-_ESCAPES = 3
-_PROBE_SHARE = 0.95  # The |α| at which a variable is tried, at the least.
+_RESTARTS = 3
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,14 @@ class DesignPoints:
     u: Array
     gradient: Array
     status: Array
-    evaluations: Array
+    corner: Array
+    """True where faces of the surface meet. `gradient` is then −α, and there is no curvature."""
+
+    @classmethod
+    def missing(cls, dimension: int, count: int) -> DesignPoints:
+        u, gradient = np.full((2, dimension, count), np.nan)
+        status = np.full(count, Status.STALLED, dtype=np.int8)
+        return cls(np.full(count, np.nan), u, gradient, status, np.zeros(count, dtype=bool))
 
     @property
     def converged(self) -> Array:
@@ -53,76 +62,48 @@ class DesignPoints:
     def pf(self) -> Array:
         return np.asarray(special.ndtr(-self.beta))
 
-    def _columns(self) -> list[Array]:
-        return [getattr(self, field.name) for field in fields(self)]
+    def take(self, index: Index) -> DesignPoints:
+        return DesignPoints(*(column[..., index] for column in vars(self).values()))
+
+    def put(self, at: Array, other: DesignPoints) -> None:
+        for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True):
+            mine[..., at] = theirs
+
+    def keep_nearer(self, at: Array, other: DesignPoints) -> None:
+        """Take another search's results for the cases `at`, where they are nearer."""
+        nearer = other.converged & ~(np.abs(self.beta[at]) <= np.abs(other.beta) + 1e-9)
+        self.put(at[nearer], other.take(nearer))
 
 
-@dataclass(frozen=True)
-class Search:
-    """How hard FORM tries."""
-
-    tolerance: float = TOLERANCE
-    """On the length of the next step, relative to max(1, β). The error in β is far smaller."""
-    most_iterations: int = 200
-    look_around: bool = True
-    """Whether to probe for a nearer design point that another variable dominates."""
-    observe: Observer | None = None
-    halvings: int = HALVINGS
-    """Of one step, before the search counts as stalled. Few make it give up soon on a kink."""
-
-
-_DEFAULT_SEARCH = Search()
-
-
-def solve(
-    limit_state: LimitState,
-    count: int = 1,
-    start: Array | None = None,
-    search: Search = _DEFAULT_SEARCH,
-) -> DesignPoints:
-    """The design points of `count` cases, from the median point or from `start`."""
-    size = int(np.clip(_HESSIAN_ENTRIES / max(limit_state.dimension, 1) ** 2, 4096, _LARGEST_CHUNK))
+def in_chunks(work: Callable[[slice], DesignPoints], dimension: int, count: int) -> DesignPoints:
+    """`work` on slices of a batch, in threads. The results do not depend on their number."""
+    size = int(np.clip(_HESSIAN_ENTRIES / max(dimension, 1) ** 2, 4096, _LARGEST_CHUNK))
     if count <= size:
-        return _solve_chunk(limit_state, count, start, search)
-
-    def part(first: int) -> list[Array]:
-        at = slice(first, min(first + size, count))
-        own_start = None if start is None else start[:, at]
-        return _solve_chunk(limit_state.take(at), at.stop - first, own_start, search)._columns()
-
+        return work(slice(0, count))
     keep_freed_memory()
-    # The chunks are fixed, so the results do not depend on the number of threads.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        parts = list(pool.map(part, range(0, count, size)))
-    return DesignPoints(*(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
+        parts = pool.map(work, (slice(at, min(at + size, count)) for at in range(0, count, size)))
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+    return DesignPoints(*(np.concatenate(column, axis=-1) for column in columns))
 
 
 @np.errstate(all="ignore")
-def _solve_chunk(
-    limit_state: LimitState, count: int, start: Array | None, search: Search
-) -> DesignPoints:
-    origin = np.zeros((limit_state.dimension, count))
-    side = np.sign(limit_state.value(origin))
-    points = _descend(limit_state, origin if start is None else start, side, search)
-    if search.look_around:
-        _look_around(limit_state, points, side, search)
-    return points
+def solve(limit_state: LimitState, start: Array, settings: Settings = DEFAULT) -> DesignPoints:
+    """The design point that each column of `start` leads to."""
+    return _descend(limit_state, start, np.sign(limit_state.value(np.zeros_like(start))), settings)
 
 
 def _descend(
-    limit_state: LimitState, start: Array, side: Array, search: Search, escapes: int = _ESCAPES
+    limit_state: LimitState,
+    start: Array,
+    side: Array,
+    settings: Settings,
+    restarts: int = _RESTARTS,
 ) -> DesignPoints:
     """Iterate, check each result, and start again beside a saddle or a flat spot."""
-    u, g, gradient, status, evaluations = iterate(
-        limit_state,
-        start,
-        search.tolerance,
-        search.most_iterations,
-        search.observe,
-        search.halvings,
-    )
+    u, g, gradient, status = iterate(limit_state, start, settings)
     beta = (g - dot(gradient, u)) / np.sqrt(dot(gradient, gradient))
-    status[(status == Status.CONVERGED) & (beta * side < -search.tolerance)] = Status.FAR_SIDE
+    status[(status == Status.CONVERGED) & (beta * side < -settings.tolerance)] = Status.FAR_SIDE
     converged = status == Status.CONVERGED
     matrix = np.empty(0)
     if converged.any():
@@ -131,64 +112,16 @@ def _descend(
         # An infinite curvature, as at the tip of |x|^1.5, says nothing either way.
         status[doubtful[np.isfinite(matrix[:, :, doubtful]).all(axis=(0, 1))]] = Status.SADDLE
     beta[status != Status.CONVERGED] = np.nan
-    points = DesignPoints(beta, u, gradient, status, evaluations)
-    flat_start = np.isin(status, (Status.NO_GRADIENT, Status.UNDEFINED)) & (evaluations == 1)
+    points = DesignPoints(beta, u, gradient, status, np.zeros(len(beta), dtype=bool))
+    flat_start = np.isin(status, (Status.NO_GRADIENT, Status.UNDEFINED)) & (u == start).all(axis=0)
     again = np.flatnonzero((status == Status.SADDLE) | flat_start | (status == Status.FAR_SIDE))
-    if escapes and again.size:
-        nudge = np.random.default_rng(escapes).standard_normal((len(u), 1))
+    if restarts and again.size:
+        nudge = np.random.default_rng(restarts).standard_normal((len(u), 1))
         restart = u[:, again] + nudge / np.sqrt(len(u))
         restart[:, status[again] == Status.FAR_SIDE] *= 0.3
         if (saddles := status[again] == Status.SADDLE).any():
             downhill = np.linalg.eigh(np.moveaxis(matrix[:, :, again[saddles]], -1, 0))[1][:, :, 0]
             restart[:, saddles] = u[:, again[saddles]] + downhill.T
-        retried = _descend(limit_state.take(again), restart, side[again], search, escapes - 1)
-        _keep_nearer(points, again, retried)
+        retried = _descend(limit_state.take(again), restart, side[again], settings, restarts - 1)
+        points.keep_nearer(again, retried)
     return points
-
-
-def _look_around(
-    limit_state: LimitState, points: DesignPoints, side: Array, search: Search
-) -> None:
-    """Try each variable in the place of the dominant one, and well out in its tail.
-
-    Two long-tailed loads can each have a design point, and the iteration finds only one. Each probe
-    keeps ‖u‖, so a g much lower than the tangent plane's is the sign of another.
-    """
-    beta, steepness = points.beta.copy(), points.steepness
-    far = np.abs(beta) > 0.5
-    alpha = np.where(far, points.alpha, 0.0)
-    size, u = np.abs(alpha), np.where(far, points.u, 0.0)
-    dominant = size.argmax(axis=0) * len(beta) + np.arange(len(beta))  # In the flattened arrays.
-    largest, of_dominant = size.take(dominant), u.take(dominant)
-    share = np.maximum(largest, _PROBE_SHARE)
-    of_others = np.where(largest < share, np.sqrt((1 - share**2) / (1 - largest**2)), 1.0)
-    suspects, starts = [], []
-    for variable in range(limit_state.dimension):
-        worthwhile = (share - size[variable] > 0.3) & (size[variable] > 0)
-        if not worthwhile.any():
-            continue
-        probe = u.copy()
-        probe.put(dominant, np.where(worthwhile, of_dominant * size[variable] / largest, 0.0))
-        probe *= of_others
-        probe[variable] = np.where(worthwhile, np.copysign(share, alpha[variable]) * beta, 0.0)
-        margin = limit_state.value(probe) / (steepness * beta)
-        points.evaluations[...] += worthwhile
-        at = np.flatnonzero(worthwhile & (margin < 0.5 * (1 - dot(alpha, probe) / beta)))
-        if at.size:
-            suspects.append(at)
-            starts.append(probe[:, at])
-    if not suspects:
-        return
-    every, quiet = np.concatenate(suspects), replace(search, observe=None)
-    rivals = _descend(limit_state.take(every), np.hstack(starts), side[every], quiet)._columns()
-    for at, end in zip(suspects, np.cumsum([len(at) for at in suspects]), strict=True):
-        _keep_nearer(points, at, DesignPoints(*(c[..., end - len(at) : end] for c in rivals)))
-
-
-def _keep_nearer(points: DesignPoints, at: Array, other: DesignPoints) -> None:
-    """Put another search's results for the cases `at` into `points`, where they are better."""
-    spent = points.evaluations[at] + other.evaluations
-    better = other.converged & ~(np.abs(points.beta[at]) <= np.abs(other.beta) + 1e-9)
-    for mine, theirs in zip(points._columns(), other._columns(), strict=True):
-        mine[..., at[better]] = theirs[..., better]
-    points.evaluations[at] = spent

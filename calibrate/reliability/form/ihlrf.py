@@ -1,5 +1,7 @@
 """The iHLRF iteration on a batch: each case has its own step length and status.
 
+The step goes from u to the nearest point of the tangent plane, (∇g · u − g) ∇g/‖∇g‖² (Rackwitz and
+Fiessler 1978), and is halved until the merit ½‖u‖² + c|g| falls (Zhang and Der Kiureghian 1995).
 Every test is on distances in standard normal space, so the units of g do not matter.
 """
 
@@ -13,13 +15,25 @@ from calibrate.model.arrays import Array, Column, Index
 from calibrate.model.limit_state import LimitState
 from calibrate.reliability.form.curvature import dot, lagrangian
 
-HALVINGS = 40
 _ARMIJO = 0.1
 _PLAIN_ITERATIONS = 20
 _NEAR = 0.3  # A plain step this short is in the reach of a design point.
 
 Observer = Callable[[Array, Array, Array], None]
 """Called before each step with u, g and ∇g of the cases that are still iterating."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    tolerance: float = 1e-6
+    """On the length of the next step, relative to max(1, β). The error in β is far smaller."""
+    most_iterations: int = 200
+    halvings: int = 40
+    """Of one step, before the iteration counts as stalled. Few make it give up soon on a kink."""
+    observe: Observer | None = None
+
+
+DEFAULT = Settings()
 
 
 class Status(IntEnum):
@@ -30,6 +44,8 @@ class Status(IntEnum):
     ITERATION_LIMIT = 4
     SADDLE = 5
     FAR_SIDE = 6
+    OUT_OF_REACH = 7
+    JUMP = 8
 
     @property
     def reason(self) -> str:
@@ -44,11 +60,13 @@ _REASONS = {
     Status.ITERATION_LIMIT: "the iteration did not settle",
     Status.SADDLE: "it stopped on a saddle, not at a nearest point",
     Status.FAR_SIDE: "it stopped on the far side of a failure region",
+    Status.OUT_OF_REACH: "g has the same sign wherever it was tried, as when nothing can fail",
+    Status.JUMP: "the nearest failure lies on a jump or a cusp, where the iteration cannot settle",
 }
 
 
 @dataclass(slots=True)
-class _Walk:
+class _Iterates:
     """The cases that are being iterated. Each field has one column a case."""
 
     cases: Array
@@ -57,119 +75,115 @@ class _Walk:
     u: Array
     g: Array
     gradient: Array
-    aim: Array
+    target: Array
     """Where the last plain step pointed: the nearest point of the tangent plane."""
     step: Array
     shortest: Array
     """The least squared length of a plain step so far."""
 
-    def take(self, at: Array) -> "_Walk":
-        return _Walk(*(getattr(self, field.name).take(at, axis=-1) for field in fields(self)))
+    def take(self, at: Array) -> "_Iterates":
+        return _Iterates(*(getattr(self, field.name).take(at, axis=-1) for field in fields(self)))
 
 
 @np.errstate(all="ignore")
 def iterate(
     limit_state: LimitState,
     start: Array,
-    tolerance: float,
-    most_iterations: int,
-    observe: Observer | None = None,
-    halvings: int = HALVINGS,
-) -> tuple[Array, Array, Array, Array, Array]:
-    """Stationary points of ‖u‖ on g = 0: u, g, ∇g, status and number of evaluations.
+    settings: Settings,
+) -> tuple[Array, Array, Array, Array]:
+    """Stationary points of ‖u‖ on g = 0: u, g, ∇g and status.
 
     An observer sees the iteration of the textbooks, without extrapolation.
     """
-    count = start.shape[1]
+    count, observe = start.shape[1], settings.observe
     final_u, final_g, final_gradient = np.empty_like(start), np.empty(count), np.empty_like(start)
-    status, evaluations = np.zeros(count, dtype=np.int8), np.ones(count, dtype=np.int64)
+    status = np.zeros(count, dtype=np.int8)
     running, near = np.ones(count, dtype=bool), np.full(count, 0.0 if observe else _NEAR**2)
     g, gradient = limit_state.value_and_gradient(start)
-    walk = _Walk(np.arange(count), running, ~running, start, g, gradient, start, start, near)
-    for iteration in range(most_iterations + 1):
+    state = _Iterates(np.arange(count), running, ~running, start, g, gradient, start, start, near)
+    for iteration in range(settings.most_iterations + 1):
         # Packing the batch costs as much as a step, so it waits until a quarter has stopped.
-        if np.count_nonzero(walk.running) < 0.75 * walk.running.size:
-            at = np.flatnonzero(walk.running)
-            limit_state, walk = limit_state.take(at), walk.take(at)
-        u, g, gradient, running = walk.u, walk.g, walk.gradient, walk.running
+        if np.count_nonzero(state.running) < 0.75 * state.running.size:
+            at = np.flatnonzero(state.running)
+            limit_state, state = limit_state.take(at), state.take(at)
+        u, g, gradient, running = state.u, state.g, state.gradient, state.running
         if observe:
             observe(u[:, running], g[running], gradient[:, running])
         steepness = dot(gradient, gradient)
         multiplier = (g - dot(gradient, u)) / steepness
-        aim = gradient * -multiplier
-        step = aim - u
+        target = gradient * -multiplier
+        step = target - u
         length, radius = dot(step, step), dot(u, u)
-        settled = length <= tolerance**2 * np.maximum(radius, 1)
+        settled = length <= settings.tolerance**2 * np.maximum(radius, 1)
         lost = ~np.isfinite(length + steepness)
-        stopping = running & (settled | lost | walk.stalled | (iteration == most_iterations))
+        stopping = running & (
+            settled | lost | state.stalled | (iteration == settings.most_iterations)
+        )
         if stopping.any():
             at = np.flatnonzero(stopping)
-            done = walk.cases[at]
+            done = state.cases[at]
             final_u[:, done], final_gradient[:, done] = u.take(at, 1), gradient.take(at, 1)
             final_g[done] = g[at]
-            evaluations[done] += iteration
             status[done] = np.select(
-                [~np.isfinite(g[at]), lost[at], settled[at], walk.stalled[at]],
+                [~np.isfinite(g[at]), lost[at], settled[at], state.stalled[at]],
                 [Status.UNDEFINED, Status.NO_GRADIENT, Status.CONVERGED, Status.STALLED],
                 Status.ITERATION_LIMIT,
             )
             running[at] = False
         if not running.any():
             break
-        crawling = iteration >= _PLAIN_ITERATIONS
-        closing_in = running & (length < 0.8 * walk.shortest) & (iteration > 0 and not crawling)
-        if crawling:
+        slow = iteration >= _PLAIN_ITERATIONS
+        converging = running & (length < 0.8 * state.shortest) & (iteration > 0 and not slow)
+        if slow:
             move = _newton_step(limit_state, u, g, gradient, step, running)
         else:
-            move = _extrapolated(walk, aim, step, closing_in)
-        walk.aim, walk.step, walk.shortest = aim, step, np.fmin(length, walk.shortest)
+            move = _extrapolated(state, target, step, converging)
+        state.target, state.step, state.shortest = target, step, np.fmin(length, state.shortest)
         if not running.all():
             move = np.where(running, move, 0.0)
         # The merit ½‖u‖² + c|g| falls along the step once c is above the Lagrange multiplier.
         penalty = 1.5 * np.maximum(np.sqrt(radius / steepness), np.abs(multiplier))
-        extra = _line_search(limit_state, walk, move, penalty, closing_in, crawling, halvings)
-        if extra is not None:
-            evaluations[walk.cases] += extra
-    return final_u, final_g, final_gradient, status, evaluations
+        _line_search(limit_state, state, move, penalty, converging, slow, settings.halvings)
+    return final_u, final_g, final_gradient, status
 
 
-def _extrapolated(walk: _Walk, aim: Array, step: Array, closing_in: Array) -> Array:
+def _extrapolated(state: _Iterates, target: Array, step: Array, converging: Array) -> Array:
     """Anderson's secant step from the last two plain ones, which spares a third of them.
 
-    It is taken only after a short step that set a clear record. So either the steps shrink to
-    nothing, or the plain iteration with its line search takes over.
+    It is taken only after a short step that is clearly the shortest so far. So either the steps
+    shrink to nothing, or the plain iteration with its line search takes over.
     """
-    if not closing_in.any():
+    if not converging.any():
         return step
-    change = step - walk.step
+    change = step - state.step
     share = np.clip(dot(step, change) / dot(change, change), -4, 0.6)
-    move = np.subtract(walk.aim, aim, out=change)
-    move *= np.where(closing_in, share, 0.0)
+    move = np.subtract(state.target, target, out=change)
+    move *= np.where(converging, share, 0.0)
     move += step
     return np.asarray(move)
 
 
 def _line_search(
     limit_state: LimitState,
-    walk: _Walk,
+    state: _Iterates,
     step: Array,
     penalty: Array,
     trusted: Array,
     follow_surface: bool,
     halvings: int,
-) -> Array | None:
-    """Move the walk on, and return each case's evaluations beyond the first, if any has more.
+) -> None:
+    """Move every case on by the longest step that meets Armijo's rule.
 
     A trusted step is taken wherever g is defined: the merit would refuse good ones near the end.
     """
-    u, g, gradient = walk.u, walk.g, walk.gradient
+    u, g, gradient = state.u, state.g, state.gradient
     new_u = u + step
     new_g, new_gradient = limit_state.value_and_gradient(new_u)
     defined = np.isfinite(new_g + new_gradient.sum(axis=0))
-    rejected = walk.running & ~(trusted & defined)
-    walk.u, walk.g, walk.gradient, walk.stalled = new_u, new_g, new_gradient, rejected
+    rejected = state.running & ~(trusted & defined)
+    state.u, state.g, state.gradient, state.stalled = new_u, new_g, new_gradient, rejected
     if not rejected.any():
-        return None
+        return
     along, length, violation = dot(u, step), dot(step, step), penalty * np.abs(g)
     rounding = 1e-13 * dot(u, u)
 
@@ -179,8 +193,8 @@ def _line_search(
 
     rejected &= ~(improves(slice(None), 1, new_g, along + 0.5 * length) & defined)
     if not rejected.any():
-        return None
-    at, extra = np.flatnonzero(rejected), np.zeros(len(g), dtype=np.int64)
+        return
+    at = np.flatnonzero(rejected)
     new_u[:, at], new_g[at], new_gradient[:, at] = u[:, at], g[at], gradient[:, at]
     # A step of thousands, from a flat spot, is cut to a sensible length at once.
     first = np.minimum(1 if follow_surface else 0.5, 10 / np.sqrt(length))
@@ -193,7 +207,6 @@ def _line_search(
             back = gradient[:, at] * (drift / dot(gradient[:, at], gradient[:, at]))
             move = move - np.where(dot(back, back) < dot(move, move), back, 0)
         trial_g, trial_gradient = subset.value_and_gradient(u[:, at] + move)
-        extra[at] += 1 + follow_surface
         good = improves(at, share, trial_g, dot(u[:, at] + 0.5 * move, move))
         good &= np.isfinite(trial_gradient.sum(axis=0))
         done = at[good]
@@ -203,13 +216,12 @@ def _line_search(
         at = at[~good]
         if not at.size:
             break
-    return extra
 
 
 def _newton_step(
     limit_state: LimitState, u: Array, g: Array, gradient: Array, step: Array, running: Array
 ) -> Array:
-    """The step with its part along the surface scaled by the curvature, for cases that crawl."""
+    """The step with its part along the surface scaled by the curvature, for slow cases."""
     norm = np.sqrt(dot(gradient, gradient))
     across = gradient * (-g / norm**2)
     matrix = np.moveaxis(lagrangian(limit_state.hessian(u), u, gradient), -1, 0)

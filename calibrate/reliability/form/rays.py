@@ -55,10 +55,10 @@ def crossings(
     return np.asarray(points[:, np.argsort(lengths(points), kind="stable")])
 
 
-def crept_inwards(
+def random_descent(
     limit_state: CountedLimitState, side: float, u: Array, random: np.random.Generator
 ) -> Array:
-    """A point beyond the surface that is as near as random trials around `u` can bring it."""
+    """Move `u` towards the origin by random trials, while it stays beyond the surface."""
     n, spread, count = limit_state.dimension, 0.3, 512
     for _ in range(80):
         radius = np.linalg.norm(u)

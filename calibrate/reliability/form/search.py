@@ -1,4 +1,8 @@
-"""All the design points that can be found, and a check that none is missing in front of them."""
+"""The full search for the design points of one case, with a check that no failure lies nearer.
+
+FORM starts from the variables' tails, from each branch of g, and from wherever rays from the origin
+cross the surface. `side` is the sign of g at the origin: u is beyond the surface if side · g ≤ 0.
+"""
 
 from __future__ import annotations
 
@@ -8,12 +12,10 @@ from typing import Literal
 import numpy as np
 
 from calibrate.model.arrays import DEFAULT_SEED, Array
-from calibrate.model.expressions.branches import branches, switches
 from calibrate.model.limit_state import ExpressionLimitState
-from calibrate.reliability.counted import CountedLimitState
-from calibrate.reliability.form import batch as form
-from calibrate.reliability.form import corner, rays
-from calibrate.reliability.form.ihlrf import Status
+from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
+from calibrate.reliability.form import batch, corner, rays, starts
+from calibrate.reliability.form.ihlrf import DEFAULT, Settings, Status
 from calibrate.reliability.form.noise import noise_level, smoothed
 from calibrate.reliability.form.rays import distinct, lengths
 
@@ -30,6 +32,11 @@ class DesignPoint:
     """‖∇g‖; NaN on a corner."""
     kind: Literal["smooth", "corner", "noisy"] = "smooth"
 
+    @classmethod
+    def on_corner(cls, u: Array, side: float) -> DesignPoint:
+        beta = side * float(np.linalg.norm(u))
+        return cls(beta, u, u / beta, np.nan, "corner")
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -43,15 +50,12 @@ class Findings:
     """A point beyond the surface that is nearer than every design point."""
     median_fails: bool = False
     noise: float = 0.0
+    out_of_reach: bool = False
+    """Whether g kept its sign wherever it was tried."""
 
     @property
     def nearest(self) -> DesignPoint | None:
         return None if self.declined else self.points[0]
-
-    @property
-    def out_of_reach(self) -> bool:
-        """Whether g kept its sign wherever it was tried."""
-        return not self.points and self.crossing is None and self.declined.startswith(_NO_CHANGE)
 
     @property
     def centres(self) -> Array:
@@ -59,9 +63,6 @@ class Findings:
         known = [] if self.crossing is None else [self.crossing]
         known = [] if self.median_fails else known + [point.u for point in self.points]
         return np.array(known).reshape(len(known), self.limit_state.dimension).T
-
-
-_NO_CHANGE = "g has the same sign wherever it was tried"
 
 
 @np.errstate(all="ignore")
@@ -73,38 +74,38 @@ def find_design_points(limit_state: CountedLimitState, start: Array | None = Non
         at_origin = limit_state.value(1e-6 * rays.random_directions(random, n, 1))[0]
     if np.isnan(at_origin):
         return Findings(limit_state, declined="the limit state is undefined at the median point")
-    hunt = _Hunt(limit_state, float(at_origin), random)
-    first = hunt.descend(np.zeros((n, 1)) if start is None else start[:, None], look_around=True)
-    crossings = rays.crossings(hunt.limit_state, hunt.side, random, hunt.best)
+    search = _Search(limit_state, float(at_origin), random)
+    first = search.descend(np.zeros((n, 1)) if start is None else start[:, None], tails=True)
+    crossings = rays.crossings(search.limit_state, search.side, random, search.best)
     if limit_state.cheap:
-        crossing = hunt.from_everywhere(crossings)
+        crossing = search.from_all_starts(crossings)
     else:
-        crossing = hunt.from_unexplained(crossings)
-    order = sorted(hunt.points, key=lambda point: round(abs(point.beta), 7))
+        crossing = search.from_unpredicted_crossings(crossings)
+    order = sorted(search.points, key=lambda point: round(abs(point.beta), 7))
     u = np.array([point.u for point in order]).reshape(len(order), n).T
-    points = tuple(order[at] for at in distinct(u, max(0.03, 20 * hunt.tolerance), _MOST_POINTS))
-    findings = Findings(hunt.limit_state, points, "", None, bool(at_origin <= 0), hunt.noise)
-    if crossing is not None and np.linalg.norm(crossing) < hunt.best - hunt.slack:
+    points = tuple(order[at] for at in distinct(u, max(0.03, 20 * search.tolerance), _MOST_POINTS))
+    result = Findings(search.limit_state, points, "", None, bool(at_origin <= 0), search.noise)
+    if crossing is not None and np.linalg.norm(crossing) < search.best - search.slack:
         reason = (
             f"g changes sign within a distance of {np.linalg.norm(crossing):.3f} in standard "
             "normal space, but on a jump, a kink or a plateau where the iteration cannot settle"
         )
-        return replace(findings, declined=reason, crossing=crossing)
+        return replace(result, declined=reason, crossing=crossing)
     if not points:
-        outcome = "failure is certain" if hunt.side < 0 else "nothing can fail"
-        reason = f"{_NO_CHANGE}, as when {outcome}"
+        outcome = "failure is certain" if search.side < 0 else "nothing can fail"
+        reason = f"g has the same sign wherever it was tried, as when {outcome}"
         # The few rays of an expensive g cannot show that a stalled search had nothing to find.
         stalled = not limit_state.cheap and first.status[0] in (
             Status.STALLED,
             Status.ITERATION_LIMIT,
         )
         if stalled or first.status[0] in (Status.SADDLE, Status.FAR_SIDE):
-            reason = Status(first.status[0]).reason
-        return replace(findings, declined=reason)
-    return findings
+            return replace(result, declined=Status(first.status[0]).reason)
+        return replace(result, declined=reason, out_of_reach=True)
+    return result
 
 
-class _Hunt:
+class _Search:
     """The design points so far, and the places where the iteration got stuck."""
 
     def __init__(
@@ -115,7 +116,7 @@ class _Hunt:
         self.noise = noise_level(limit_state, random)
         self.limit_state, self.tolerance = (
             limit_state,
-            form.TOLERANCE if limit_state.exact else 1e-5,
+            DEFAULT.tolerance if limit_state.exact else 1e-5,
         )
         if self.noise:
             self.limit_state, self.tolerance = smoothed(limit_state, self.noise)
@@ -127,11 +128,11 @@ class _Hunt:
     def best(self) -> float:
         return min((abs(point.beta) for point in self.points), default=np.inf)
 
-    def descend(self, starts: Array, look_around: bool = False) -> form.DesignPoints:
-        patient = self.limit_state.cheap and starts.shape[1] == 1
+    def descend(self, u: Array, tails: bool = False) -> batch.DesignPoints:
+        patient = self.limit_state.cheap and u.shape[1] == 1
         iterations, halvings = (60, 20) if patient else (35, 9)
-        search = form.Search(self.tolerance, iterations, look_around, halvings=halvings)
-        found = form.solve(self.limit_state, starts.shape[1], starts, search)
+        settings = Settings(self.tolerance, iterations, halvings)
+        found = (starts.solve_with_tails if tails else batch.solve)(self.limit_state, u, settings)
         g, steepness, alpha = self.limit_state.value(found.u), found.steepness, found.alpha
         beta = g / steepness + np.sum(alpha * found.u, axis=0)
         residual = lengths(found.u - beta * alpha) / np.maximum(np.abs(beta), 1)
@@ -164,8 +165,8 @@ class _Hunt:
                 changes[at] = ~(self.side * self.limit_state.value(behind * alpha[:, at]) > 0)
         return changes
 
-    def from_unexplained(self, crossings: Array) -> Array | None:
-        """Start again only where no tangent plane foretells failure, since g is expensive."""
+    def from_unpredicted_crossings(self, crossings: Array) -> Array | None:
+        """Start again only where no tangent plane predicts failure, since g is expensive."""
         nearest = crossings[:, 0] if crossings.size else None
         for _ in range(6):
             for point in self.points:
@@ -180,7 +181,7 @@ class _Hunt:
             self.descend(nearest[:, None])
         return self._nearest_beyond([*self.stuck, *([] if nearest is None else [nearest])])
 
-    def from_everywhere(self, crossings: Array) -> Array | None:
+    def from_all_starts(self, crossings: Array) -> Array | None:
         """Descend from many starts, and return the nearest point seen beyond the surface."""
         n = self.limit_state.dimension
         affordable = max(
@@ -194,8 +195,7 @@ class _Hunt:
         crossings = crossings[:, np.argsort(lengths(crossings), kind="stable")]
         seen = crossings[:, distinct(crossings, 0.3, min(_MOST_POINTS, max(32, 2 * n), affordable))]
         scattered = rays.random_directions(self.random, n, 8) * np.clip(self.best, 1, 4)
-        starts = np.hstack([seen, on_branches, scattered])[:, :affordable]
-        found = self.descend(starts)
+        found = self.descend(np.hstack([seen, on_branches, scattered])[:, :affordable])
         # A search that ends farther out than it began has left its own region behind.
         strayed = ~(np.abs(found.beta[: seen.shape[1]]) <= lengths(seen) + self.slack)
         suspects = np.column_stack([seen[:, strayed], *self.stuck])
@@ -204,32 +204,23 @@ class _Hunt:
         for u in suspects[:, distinct(suspects, 0.1, 0 if self.noise else 12)].T:
             if np.linalg.norm(u) < min(self.best + 1.5, 40) and not self._settle(u):
                 candidates.append(u)
-        crept = []
+        nearer = []
         for u in candidates[:5]:
             if (beyond := self._nearest_beyond([u])) is not None:
-                crept.append(rays.crept_inwards(self.limit_state, self.side, beyond, self.random))
-                if np.linalg.norm(crept[-1]) < self.best - self.slack:
-                    self.descend(crept[-1][:, None])
-                if np.linalg.norm(crept[-1]) < self.best - self.slack and not self.noise:
-                    self._settle(crept[-1])
-        return min(crept, key=lambda u: float(u @ u), default=None)
+                nearer.append(rays.random_descent(self.limit_state, self.side, beyond, self.random))
+                if np.linalg.norm(nearer[-1]) < self.best - self.slack:
+                    self.descend(nearer[-1][:, None])
+                if np.linalg.norm(nearer[-1]) < self.best - self.slack and not self.noise:
+                    self._settle(nearer[-1])
+        return min(nearer, key=lambda u: float(u @ u), default=None)
 
     def _branch_points(self) -> Array:
-        """The design point of each branch of a min, max, abs or where alone, and of each test."""
         source, points = self.limit_state.source, [np.empty((self.limit_state.dimension, 0))]
         if isinstance(source, ExpressionLimitState):
-            g = source.expression
-            for branch in branches(g, _MOST_POINTS) + switches(g, _MOST_POINTS):
-                used = {n: m for n, m in source.marginals.items() if n in branch.names}
-                if not used:
-                    continue
-                used = used if source.cholesky is None else dict(source.marginals)
-                alone = replace(source, expression=branch, marginals=used)
-                found = form.solve(alone, search=form.Search(1e-2, 15, False, halvings=6))
-                self.limit_state.counter.add(int(found.evaluations[0]))
-                if abs(found.beta[0]) < 40:
-                    points.append(np.zeros((source.dimension, 1)))
-                    points[-1][[name in used for name in source.marginals]] = found.u
+            # Counted apart, since a branch alone may be undefined where g is not.
+            counter = EvaluationCounter()
+            points += [u for _, u in starts.on_branches(source, np.array([40.0]), counter)]
+            self.limit_state.counter.add(counter.evaluations)
         stacked = np.hstack(points)
         return stacked[:, np.argsort(lengths(stacked), kind="stable")]
 
@@ -240,9 +231,8 @@ class _Hunt:
         u, is_corner = settled
         if not is_corner:
             return bool(self.descend(u[:, None]).converged[0])
-        if (distance := float(np.linalg.norm(u))) > 0:
-            beta = self.side * distance
-            self.points.append(DesignPoint(beta, u, u / beta, np.nan, "corner"))
+        if u.any():
+            self.points.append(DesignPoint.on_corner(u, self.side))
         return True
 
     def _nearest_beyond(self, points: list[Array]) -> Array | None:

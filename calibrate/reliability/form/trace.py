@@ -9,7 +9,7 @@ from calibrate.model.problem import Problem
 from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import sensitivity
 from calibrate.reliability.form.first_order import at_means
-from calibrate.reliability.form.ihlrf import Status, iterate
+from calibrate.reliability.form.ihlrf import Settings, Status, iterate
 
 
 @dataclass(frozen=True)
@@ -41,5 +41,5 @@ def trace(problem: Problem, limit_state: CountedLimitState) -> tuple[tuple[Step,
         alpha = problem.unmirrored(0.0 - gradient / steepness)
         steps.append(Step(g, beta, x, problem.unmirrored(u), slopes, *normal, alpha))
 
-    status = iterate(limit_state, at_means(joint)[:, None], 1e-4, 50, observe)[3]
+    status = iterate(limit_state, at_means(joint)[:, None], Settings(1e-4, 50, observe=observe))[3]
     return tuple(steps), Status(status[0])

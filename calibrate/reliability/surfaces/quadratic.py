@@ -75,9 +75,7 @@ class _Quadratic:
         )
 
     def design_point(self) -> DesignPoint | None:
-        found = form.solve(
-            self.limit_state, 1, self.centre[:, None], form.Search(look_around=False)
-        )
+        found = form.solve(self.limit_state, self.centre[:, None])
         u, alpha, steepness = found.u[:, 0], found.alpha[:, 0], float(found.steepness[0])
         # Far from its centre the surface may have any sign, so the side comes from the slope.
         if found.converged[0] or (found.status[0] == Status.FAR_SIDE and np.any(self.centre)):

@@ -14,7 +14,7 @@ from calibrate.model.distributions import DISTRIBUTIONS
 from calibrate.model.expressions.parser import parse
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.variables import marginal_of
-from calibrate.reliability.form import batch as form
+from calibrate.reliability.form.design_points import nearest_points
 
 
 @given(st.lists(st.floats(0.1, 5), min_size=1, max_size=6), st.floats(-8, 12))
@@ -63,7 +63,7 @@ def test_a_batch_matches_the_closed_form_case_by_case():
         "R": marginal_of("lognormal", {"mean": means, "cov": 0.1})[0],
         "S": marginal_of("lognormal", {"mean": 1.0, "cov": covs})[0],
     }
-    points = form.solve(ExpressionLimitState(parse("R - S"), marginals), len(means))
+    points = nearest_points(ExpressionLimitState(parse("R - S"), marginals), len(means))
     beta = np.log(means * np.sqrt((1 + covs**2) / 1.01)) / np.sqrt(np.log(1.01 * (1 + covs**2)))
     np.testing.assert_allclose(points.beta, beta, atol=1e-7)
 
@@ -151,7 +151,7 @@ def test_a_batch_finds_the_design_point_of_a_small_load_with_a_long_tail():
         "L": marginal_of("normal", {"mean": 1.0, "cov": 0.2})[0],
         "S": marginal_of("frechet", {"mean": small, "cov": 0.4})[0],
     }
-    points = form.solve(ExpressionLimitState(parse("R - L - S"), marginals), 400)
+    points = nearest_points(ExpressionLimitState(parse("R - L - S"), marginals), 400)
     # Given S, the rest is linear and normal.
     u = np.linspace(-1, 9, 5001)[:, None]
     rest = (strength - 1 - marginals["S"].to_x(u)) / np.hypot(0.1 * strength, 0.2)
