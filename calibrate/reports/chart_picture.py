@@ -1,13 +1,13 @@
 """A report's charts as one picture."""
 
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import Any
 
 from calibrate.files.saving import check_output, save
+from calibrate.library_warnings import ignoring
 from calibrate.reports.document import COLOURS, Chart
 
 SUFFIXES = (".png", ".svg", ".pdf")
@@ -26,8 +26,7 @@ def save_charts(
     for at, chart in enumerate(charts, start=1):
         _draw(figure.add_subplot(down, across, at), chart)
     content = BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with ignoring(UserWarning, "Glyph .* missing"):
         dpi = min(140, _MOST_PIXELS / (4.4 * down))
         figure.savefig(content, format=path.suffix[1:].lower(), dpi=dpi)
     return save(path, content.getvalue())

@@ -1,12 +1,12 @@
 """A neural network as the surface, trained again on the points where it expects failure."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from calibrate.errors import InputError, NoAnswerError
+from calibrate.library_warnings import ignoring
 from calibrate.model.arrays import Array
 from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.rays import lengths, random_directions
@@ -75,8 +75,7 @@ def _trained(u: Array, g: Array, random: np.random.Generator) -> Callable[[Array
         random_state=int(random.integers(2**31)),
     )
     scale = 2 * (np.median(np.abs(g)) or 1.0)
-    with warnings.catch_warnings():  # The test on fresh points judges the fit instead.
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with ignoring(ConvergenceWarning):  # The test on fresh points judges the fit instead.
         network.fit(u.T / 3, 3 * np.arcsinh(g / scale))
     return partial(_predicted, network.coefs_, network.intercepts_, scale)
 
