@@ -231,8 +231,8 @@ class Analysis(Result):
 
     def _first_order(self, key: str) -> FirstOrder:
         if self._outcome.first_order is None:
-            findings = self._outcome.findings
-            cause = findings.declined if findings else f"the method {self.method} seeks none"
+            search = self._outcome.search
+            cause = search.declined if search else f"the method {self.method} seeks none"
             raise NoAnswerError(f"'{key}' needs a design point, and there is none: {cause}.")
         return self._outcome.first_order
 

@@ -55,18 +55,20 @@ class Joint:
         """The variables at points (variables, points); NaN where a parameter is impossible."""
         normal = u if self.cholesky is None else self.cholesky[0] @ u
         x: dict[str, Array] = {}
-        for (name, marginal), row in zip(self.marginals.items(), normal, strict=True):
-            x[name] = self._given(name, x, row) if name in self.conditional else marginal.to_x(row)
+        for (name, marginal), z in zip(self.marginals.items(), normal, strict=True):
+            x[name] = (
+                self._conditional_x(name, x, z) if name in self.conditional else marginal.to_x(z)
+            )
         return x
 
-    def _given(self, name: str, earlier: Mapping[str, Array], u: Array) -> Array:
+    def _conditional_x(self, name: str, earlier: Mapping[str, Array], u: Array) -> Array:
         with collecting_refusals() as conditions:
             x = self.conditional[name].realise({**self.constants, **earlier})[0].to_x(u)
         for holds in conditions:
             x = np.where(holds, x, np.nan)
         return np.asarray(x)
 
-    def to_rows(self, u: Array) -> Array:
+    def to_array(self, u: Array) -> Array:
         """`to_x` as one array of the shape of u."""
         return np.array(list(self.to_x(u).values()))
 
@@ -82,11 +84,11 @@ class Joint:
         """∂x_i/∂u_j at one point."""
         if self.conditional:
             steps = 1e-5 * np.eye(self.dimension)
-            above, below = self.to_rows(u[:, None] + steps), self.to_rows(u[:, None] - steps)
+            above, below = self.to_array(u[:, None] + steps), self.to_array(u[:, None] - steps)
             return np.asarray((above - below) / 2e-5)
         factor = np.eye(self.dimension) if self.cholesky is None else self.cholesky[0]
-        rows = zip(self.marginals.values(), factor @ u, strict=True)
-        return np.asarray(np.array([[m.to_x_and_slope(z)[1]] for m, z in rows]) * factor)
+        pairs = zip(self.marginals.values(), factor @ u, strict=True)
+        return np.asarray(np.array([[m.to_x_and_slope(z)[1]] for m, z in pairs]) * factor)
 
     @cached_property
     def moments(self) -> tuple[Array, Array, Array]:
@@ -102,7 +104,7 @@ class Joint:
             i, j = position[first], position[second]
             matrix[i, j] = matrix[j, i] = value
         if self.conditional:
-            x = self.to_rows(special.ndtri(quasi_random(self.dimension, 16)))
+            x = self.to_array(special.ndtri(quasi_random(self.dimension, 16)))
             x, at = x[:, np.isfinite(x).all(axis=0)], [position[n] for n in self.conditional]
             mean[at], sd[at] = x[at].mean(axis=1), x[at].std(axis=1)
             with np.errstate(all="ignore"):

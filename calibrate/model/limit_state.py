@@ -58,8 +58,8 @@ class ExpressionLimitState:
         return u if self.cholesky is None else _times(self.cholesky, u)
 
     def to_x(self, u: Array) -> dict[str, Array]:
-        rows = zip(self.marginals.items(), self.correlated(u), strict=True)
-        return {name: marginal.to_x(row) for (name, marginal), row in rows}
+        pairs = zip(self.marginals.items(), self.correlated(u), strict=True)
+        return {name: marginal.to_x(z) for (name, marginal), z in pairs}
 
     def value(self, u: Array) -> Array:
         g = np.empty(u.shape[1:])
@@ -69,17 +69,17 @@ class ExpressionLimitState:
     @np.errstate(all="ignore")
     def value_and_gradient(self, u: Array) -> tuple[Array, Array]:
         values, slopes = dict(self.constants), []
-        for (name, marginal), row in zip(self.marginals.items(), self.correlated(u), strict=True):
-            values[name], slope = marginal.to_x_and_slope(row)
+        for (name, marginal), z in zip(self.marginals.items(), self.correlated(u), strict=True):
+            values[name], slope = marginal.to_x_and_slope(z)
             slopes.append(slope)
         g, gradient = np.empty(u.shape[1:]), np.empty(u.shape)
         g[...], *partials = _first_order(self.expression, tuple(self.marginals))(values)
-        for row, partial, slope in zip(gradient, partials, slopes, strict=True):
-            np.multiply(partial, slope, out=row)
+        for entry, partial, slope in zip(gradient, partials, slopes, strict=True):
+            np.multiply(partial, slope, out=entry)
         if not np.isfinite(gradient.sum()):
             # A variable that is constant in a case has no effect there, even on a steep g.
-            for row, slope in zip(gradient, slopes, strict=True):
-                row[...] = np.where(slope == 0, 0.0, row)
+            for entry, slope in zip(gradient, slopes, strict=True):
+                entry[...] = np.where(slope == 0, 0.0, entry)
         if self.cholesky is not None:
             gradient = _times(self.cholesky.swapaxes(1, 2), gradient)
         return g, gradient
@@ -87,8 +87,8 @@ class ExpressionLimitState:
     @np.errstate(all="ignore")
     def hessian(self, u: Array) -> Array:
         values, slopes, bends = dict(self.constants), [], []
-        for (name, marginal), row in zip(self.marginals.items(), self.correlated(u), strict=True):
-            values[name], slope, bend = marginal.to_x_and_derivatives(row)
+        for (name, marginal), z in zip(self.marginals.items(), self.correlated(u), strict=True):
+            values[name], slope, bend = marginal.to_x_and_derivatives(z)
             slopes.append(slope)
             bends.append(bend)
         program, pairs = _second_order(self.expression, tuple(self.marginals))

@@ -17,7 +17,7 @@ from calibrate.reliability.cautions import with_cautions
 from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
 from calibrate.reliability.exact import exact_beta
 from calibrate.reliability.form import first_order
-from calibrate.reliability.form.search import Findings
+from calibrate.reliability.form.search import SearchResult
 from calibrate.reliability.form.trace import trace
 from calibrate.reliability.options import SAMPLED, Options
 from calibrate.reliability.outcome import Outcome
@@ -63,9 +63,7 @@ def _solved(problem: Problem, options: Options, counter: EvaluationCounter) -> O
     outcome = Outcome(problem, method)
     if method == "exact":
         return _with_beta(outcome, *exact_beta(problem))
-    near_median = (
-        np.full((limit_state.dimension, 1), 1e-7) * np.arange(1, limit_state.dimension + 1)[:, None]
-    )
+    near_median = 1e-7 * np.arange(1, limit_state.dimension + 1)[:, None]
     if np.isnan(limit_state.value(near_median)[0]):
         raise NoAnswerError("the limit state is undefined at the median point. Check it there.")
     if method in ("mvfosm", "sosm"):
@@ -75,12 +73,12 @@ def _solved(problem: Problem, options: Options, counter: EvaluationCounter) -> O
         return _by_surface(outcome, limit_state, options)
     if method not in ("mc", "conditional", "subset"):
         options.progress("Looking for design points", 0.0)
-        outcome = replace(outcome, findings=first_order.search(problem, limit_state))
+        outcome = replace(outcome, search=first_order.search_problem(problem, limit_state))
     if problem.is_system and method in ("auto", "form") and not problem.joint.discrete:
         outcome = replace(outcome, system=first_order_system(problem, counter))
     if method in ("form", "sorm"):
         return _by_design_point(outcome)
-    point = outcome.findings and outcome.findings.nearest
+    point = outcome.search and outcome.search.nearest
     if point and point.beta > _BEYOND_SAMPLING:
         if method != "auto":
             raise NoAnswerError(f"β is {point.beta:.1f}, beyond sampling. Use the method form.")
@@ -98,31 +96,28 @@ def _with_estimate(outcome: Outcome, estimate: Estimate) -> Outcome:
 
 
 def _by_design_point(outcome: Outcome) -> Outcome:
-    findings, system = outcome.findings, outcome.system
-    assert findings is not None
+    search, system = outcome.search, outcome.system
+    assert search is not None
     if system is not None:
         if math.isnan(system.pf):
             raise NoAnswerError(f"FORM has no answer: {system.missing}. Use the method auto.")
         basis = "FORM on each mode, joined by the multinormal integral"
         return replace(outcome, beta=system.beta, pf=system.pf, basis=basis)
-    if (point := findings.nearest) is None:
-        raise _NoDesignPointError(findings)
+    if (point := search.nearest) is None:
+        raise _NoDesignPointError(search)
     if outcome.method == "form":
         return _with_beta(outcome, point.beta, "FORM")
-    second = second_order(findings.limit_state, point)
+    second = second_order(search.limit_state, point)
     basis = f"SORM by {second.formula.capitalize()}'s formula" if second.formula else "SORM"
     return _with_beta(replace(outcome, second_order=second), second.beta, basis)
 
 
 class _NoDesignPointError(NoAnswerError):
-    def __init__(self, findings: Findings) -> None:
-        super().__init__(f"FORM found no design point: {findings.declined}. Use the method auto.")
+    def __init__(self, search: SearchResult) -> None:
+        super().__init__(f"FORM found no design point: {search.declined}. Use the method auto.")
         # Sizing can still tell which way to go.
-        self.beta = (
-            (-math.inf if findings.median_fails else math.inf)
-            if findings.out_of_reach
-            else math.nan
-        )
+        certain = -math.inf if search.median_fails else math.inf
+        self.beta = certain if search.out_of_reach else math.nan
 
     def __reduce__(self) -> tuple[type, tuple[str]]:
         return NoAnswerError, (str(self),)
@@ -130,8 +125,8 @@ class _NoDesignPointError(NoAnswerError):
 
 def _sampled(outcome: Outcome, limit_state: CountedLimitState, options: Options) -> Estimate:
     problem, method, effort = outcome.problem, outcome.method, options.effort
-    findings = outcome.findings
-    if method == "importance" and findings and findings.median_fails:
+    search = outcome.search
+    if method == "importance" and search and search.median_fails:
         # Where most samples fail, weights only add scatter.
         trial = monte_carlo(problem, limit_state, replace(effort, evaluations=20))
         method = "mc" if trial.pf > 0.5 else method
@@ -143,13 +138,13 @@ def _sampled(outcome: Outcome, limit_state: CountedLimitState, options: Options)
         return subset_simulation(limit_state, effort)
     if method == "conditional":
         estimate = lines.conditional_expectation(problem, limit_state, effort, options.variable)
-    elif method == "importance" and findings and findings.declined:
+    elif method == "importance" and search and search.declined:
         estimate = importance.adaptive(limit_state, _centres(outcome), effort)[0]
     elif method == "importance":
         estimate = importance.importance_sampling(limit_state, _centres(outcome), effort)
     else:
-        assert findings is not None
-        estimate = lines.line_sampling(limit_state, *_directions(findings), effort)
+        assert search is not None
+        estimate = lines.line_sampling(limit_state, *_directions(search), effort)
     if math.isnan(estimate.pf):  # Weighted samples give no bound; direct ones do.
         return monte_carlo(
             problem, limit_state, replace(effort, evaluations=effort.budget(limit_state) // 50 + 2)
@@ -159,28 +154,25 @@ def _sampled(outcome: Outcome, limit_state: CountedLimitState, options: Options)
 
 def _centres(outcome: Outcome) -> Array:
     """The design points of the problem, and those of the modes that alone make it fail."""
-    assert outcome.findings is not None
-    centres = outcome.findings.centres
-    if (
-        outcome.system
-        and not outcome.findings.limit_state.cheap
-        and not outcome.findings.median_fails
-    ):
+    search = outcome.search
+    assert search is not None
+    centres = search.centres
+    if outcome.system and not search.limit_state.cheap and not search.median_fails:
         alone = (cut[0] for cut in outcome.problem.cut_sets if len(cut) == 1)
         return np.hstack([centres, *(outcome.system.modes[name].centres for name in alone)])
     return centres
 
 
-def _directions(findings: Findings) -> tuple[Array, Array]:
+def _directions(search: SearchResult) -> tuple[Array, Array]:
     """Unit vectors for line sampling, and their distances."""
-    known = [(point.alpha, point.beta) for point in findings.points]
-    if findings.crossing is not None and (distance := np.linalg.norm(findings.crossing)):
-        side = -1.0 if findings.median_fails else 1.0
-        known.insert(0, (side * findings.crossing / distance, side * float(distance)))
+    known = [(point.alpha, point.beta) for point in search.points]
+    if search.crossing is not None and (distance := np.linalg.norm(search.crossing)):
+        side = -1.0 if search.median_fails else 1.0
+        known.insert(0, (side * search.crossing / distance, side * float(distance)))
     if not known:
-        raise _NoDesignPointError(findings)
+        raise _NoDesignPointError(search)
     kept = known[:1]
-    for alpha, beta in [] if findings.median_fails else known[1:_MOST_LINE_DIRECTIONS]:
+    for alpha, beta in [] if search.median_fails else known[1:_MOST_LINE_DIRECTIONS]:
         if beta < kept[0][1] + 2 and all(alpha @ other < 0.98 for other, _ in kept):
             kept.append((alpha, beta))
     return np.array([alpha for alpha, _ in kept]).T, np.array([beta for _, beta in kept])
@@ -192,34 +184,33 @@ def _by_surface(outcome: Outcome, limit_state: CountedLimitState, options: Optio
     surface = (fit_network if options.surface == "neural" else fit_quadratic)(
         limit_state, options.effort
     )
-    findings, effort = surface.findings, replace(options.effort, evaluations=None)
+    search, effort = surface.search, replace(options.effort, evaluations=None)
     if surface.kind == "neural":
-        estimate = importance.adaptive(findings.limit_state, findings.centres, effort)[0]
+        estimate = importance.adaptive(search.limit_state, search.centres, effort)[0]
     else:  # It holds near its design point only, so the samples stay there.
-        centre = findings.centres if findings.centres.size else np.zeros((limit_state.dimension, 1))
+        centre = search.centres if search.centres.size else np.zeros((limit_state.dimension, 1))
         near = importance.around(centre, broad=0)
-        estimate = importance.sample(findings.limit_state, near, replace(effort, share=0.5))
-    outcome = _with_estimate(replace(outcome, surface=surface, findings=findings), estimate)
+        estimate = importance.sample(search.limit_state, near, replace(effort, share=0.5))
+    outcome = _with_estimate(replace(outcome, surface=surface, search=search), estimate)
     return replace(outcome, basis=f"importance sampling on a {surface.kind} surface")
 
 
 def _described(outcome: Outcome, options: Options) -> Outcome:
-    """With what its design point says."""
-    problem, findings = outcome.problem, outcome.findings
-    if findings is None:
+    """With the results at its design point."""
+    problem, search = outcome.problem, outcome.search
+    if search is None:
         return outcome
-    if point := findings.nearest:
-        described = first_order.describe(problem, findings, with_constants=not outcome.surface)
+    if point := search.nearest:
+        described = first_order.describe(problem, search, with_constants=not outcome.surface)
         outcome = replace(outcome, first_order=described)
         if (
-            findings.limit_state.exact
-            and outcome.method in ("auto", "form")
+            search.limit_state.exact
             and not problem.is_system
+            and outcome.method in ("auto", "form")
         ):
-            second = second_order(findings.limit_state, point)
-            outcome = replace(outcome, second_order=second)
+            outcome = replace(outcome, second_order=second_order(search.limit_state, point))
     if options.trace:
-        steps, status = trace(problem, findings.limit_state)
+        steps, status = trace(problem, search.limit_state)
         outcome = replace(outcome, trace=steps, trace_status=status)
     return outcome
 

@@ -34,7 +34,7 @@ def _is_trusted(outcome: Outcome) -> bool:
         return False
     if outcome.method == "auto" and estimate:
         if math.isnan(estimate.pf):  # The bound is no answer if failure is known to be possible.
-            return not (outcome.findings and outcome.findings.centres.size)
+            return not (outcome.search and outcome.search.centres.size)
         return not estimate.cov > max(_USELESS_COV, estimate.target)
     return outcome.method != "sorm" or not math.isnan(outcome.beta)
 
@@ -51,25 +51,25 @@ def _on_moments(outcome: Outcome) -> Iterator[str]:
 
 
 def _on_design_points(outcome: Outcome) -> Iterator[str]:
-    findings, first = outcome.findings, outcome.first_order
-    if findings is None:
+    search, first = outcome.search, outcome.first_order
+    if search is None:
         return
-    if findings.declined:
+    if search.declined:
         what = "the system as a whole" if outcome.system else "this problem"
-        yield f"FORM found no design point for {what}, so no α or γ: {findings.declined}."
-    elif outcome.method in _RESTS_ON_DESIGN_POINTS and not findings.limit_state.cheap:
+        yield f"FORM found no design point for {what}, so no α or γ: {search.declined}."
+    elif outcome.method in _RESTS_ON_DESIGN_POINTS and not search.limit_state.cheap:
         yield (
             "g takes one point at a time, so the search for design points was brief. It may have "
             "missed a nearer one, and then β is too high. Check with the method auto, or let g "
             "take arrays, which gets the full search."
         )
-    if findings.median_fails:
+    if search.median_fails:
         yield "The median point fails, so FORM's β is not positive. Check the sign of g."
     if outcome.pf == 0:
         yield "pf is below 1e-308, the smallest number that can be held. Check the units."
-    if findings.noise:
+    if search.noise:
         yield (
-            f"g is noisy, by about {findings.noise:.1g} in β. FORM followed its trend, with wide "
+            f"g is noisy, by about {search.noise:.1g} in β. FORM followed its trend, with wide "
             "differences."
         )
     if first is None or outcome.problem.is_system:

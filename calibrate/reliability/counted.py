@@ -25,9 +25,8 @@ class EvaluationCounter:
     """A point with exact derivatives counts once; differences count every call."""
     undefined_at: Array | None = None
     """The point nearest to the origin at which g had no value."""
-    _lock: ClassVar[Lock] = (
-        Lock()
-    )  # Shared, since one of its own would stop a result from pickling.
+    # Shared, since a lock of its own would stop a result from pickling.
+    _lock: ClassVar[Lock] = Lock()
 
     def add(self, count: int) -> None:
         with self._lock:
@@ -70,13 +69,8 @@ class CountedLimitState:
                 0.7 if n.operation in _ARITHMETIC else 4 for n in walk([problem.expression])
             )
         cheap = all(function.vectorised for function in functions)
-        return cls(
-            problem.limit_state(),
-            counter or EvaluationCounter(),
-            cheap,
-            cost,
-            threaded=not functions,
-        )
+        counter = counter or EvaluationCounter()
+        return cls(problem.limit_state(), counter, cheap, cost, threaded=not functions)
 
     @property
     def dimension(self) -> int:

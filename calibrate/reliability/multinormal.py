@@ -21,21 +21,25 @@ def reduced(alphas: Array) -> Array:
 
 
 def intersection(alphas: Array, betas: Array, uniform: Array) -> tuple[Array, Array]:
-    """Points inside all the half-spaces, and weights whose mean is their probability."""
+    """Points inside all the half-spaces, and weights whose mean is their probability.
+
+    Each coordinate in turn is drawn between the limits a and b that the earlier ones leave it, and
+    the weight is Π (Φ(b) − Φ(a)) (Genz 1992).
+    """
     axes, rest, last = [], alphas.copy(), np.full(len(betas), -1)
-    while (open_rows := last < 0).any():
+    while (unplaced := last < 0).any():
         # The narrowest constraint goes first, which leaves least to the sampling.
         remaining = np.linalg.norm(rest, axis=1)
-        row = np.argmax(np.where(open_rows, betas / np.maximum(remaining, _NEGLIGIBLE), -np.inf))
-        axes.append(rest[row] / remaining[row])
+        pivot = np.argmax(np.where(unplaced, betas / np.maximum(remaining, _NEGLIGIBLE), -np.inf))
+        axes.append(rest[pivot] / remaining[pivot])
         rest -= np.outer(rest @ axes[-1], axes[-1])
-        last[open_rows & (np.linalg.norm(rest, axis=1) < 10 * _NEGLIGIBLE)] = len(axes) - 1
+        last[unplaced & (np.linalg.norm(rest, axis=1) < 10 * _NEGLIGIBLE)] = len(axes) - 1
     basis, count = np.array(axes).T, uniform.shape[1]
-    loads, y, weights = alphas @ basis, np.zeros((len(axes), count)), np.ones(count)
+    loadings, y, weights = alphas @ basis, np.zeros((len(axes), count)), np.ones(count)
     for at in range(len(axes)):
-        rows = last == at
-        slopes = loads[rows, at : at + 1]
-        limits = (betas[rows, None] - loads[rows] @ y) / slopes
+        placed = last == at
+        slopes = loadings[placed, at : at + 1]
+        limits = (betas[placed, None] - loadings[placed] @ y) / slopes
         low = np.where(slopes > 0, limits, -np.inf).max(axis=0)
         high = np.maximum(np.where(slopes < 0, limits, np.inf).min(axis=0), low)
         flip = np.where(low > 0, -1.0, 1.0)
@@ -58,7 +62,10 @@ def union(alphas: Array, betas: Array, cuts: Sequence[list[int]], uniform: Array
 
 
 def pairs(betas: Array, correlation: Array) -> Array:
-    """The probability that both of two half-spaces fail, for all pairs, by Plackett's integral."""
+    """The probability that both of two half-spaces fail, for all pairs, by Plackett's integral.
+
+    Φ(−a) Φ(−b) + 1/2π ∫ exp(−(a² + b² − 2ab sin θ) / (2 cos² θ)) dθ, from 0 to asin ρ.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(64)
     a, b, span = betas[:, None], betas[None, :], np.arcsin(np.clip(correlation, -1, 1))
     both = special.ndtr(-a) * special.ndtr(-b)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from calibrate.model.problem import Problem
 from calibrate.reliability.form.first_order import FirstOrder
 from calibrate.reliability.form.ihlrf import Status
-from calibrate.reliability.form.search import Findings
+from calibrate.reliability.form.search import SearchResult
 from calibrate.reliability.form.trace import Step
 from calibrate.reliability.sampling.estimate import Estimate
 from calibrate.reliability.second_moment import Moments
@@ -30,7 +30,7 @@ class Outcome:
     warnings: tuple[str, ...] = ()
     trusted: bool = True
     moments: Moments | None = None
-    findings: Findings | None = None
+    search: SearchResult | None = None
     first_order: FirstOrder | None = None
     second_order: SecondOrder | None = None
     system: System | None = None

@@ -26,7 +26,11 @@ class Moments:
 
 @np.errstate(all="ignore")
 def moments_of_g(problem: Problem, counter: EvaluationCounter, second_order: bool) -> Moments:
-    """MVFOSM; or SOSM, with the third and fourth moments of normal variables."""
+    """MVFOSM; or SOSM, with the third and fourth moments of normal variables.
+
+    With the covariance C: mean = g(μ) and variance = ∇gᵀ C ∇g. SOSM adds tr(HC)/2 to the mean and
+    tr(HCHC)/2 to the variance, where H is the Hessian.
+    """
     joint = problem.joint
     mean, sd, correlation = joint.moments
     if lacking := [n for n, m in zip(joint.names, mean + sd, strict=True) if not np.isfinite(m)]:

@@ -21,6 +21,10 @@ FORMULAS = ("tvedt", "hohenbichler", "breitung")
 def second_order_betas(beta: Array, curvatures: Array) -> dict[str, Array]:
     """−Φ⁻¹(pf) by each formula, from FORM's β and the curvatures as (n − 1, cases).
 
+    Breitung (1984): pf = Φ(−β) P(β), with P(b) = Π (1 + b κ)^(−1/2).
+    Hohenbichler and Rackwitz (1988): Φ(−β) P(ψ), with ψ = φ(β)/Φ(−β).
+    Tvedt (1983): Φ(−β) [P(β) + (β − ψ) (P(β) − P(β + 1) + (β + 1) (P(β) − Re P(β + i)))].
+
     It is NaN where a formula does not apply: a factor under its root is not positive, or the
     result is no probability. For a negative β the formulas are applied to the safe region.
     """

@@ -14,14 +14,14 @@ from calibrate.model.joint import quasi_random
 from calibrate.model.problem import Problem
 from calibrate.reliability import multinormal
 from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
-from calibrate.reliability.form.search import Findings, find_design_points
+from calibrate.reliability.form.search import SearchResult, find_design_points
 
 _MOST_PAIRED_CUTS = 40
 
 
 @dataclass(frozen=True)
 class System:
-    modes: Mapping[str, Findings]
+    modes: Mapping[str, SearchResult]
     correlation: Array
     """Between the modes; NaN for one that has no design point."""
     pf: float = math.nan
@@ -55,17 +55,17 @@ def first_order_system(problem: Problem, counter: EvaluationCounter) -> System:
     if not cuts or not all(cuts):
         outcome = "always fails" if cuts else "never fails"
         return replace(system, missing=f"the system {outcome}, wherever it was tried")
-    rows = [list(modes).index(name) for name in names]
+    chosen = [list(modes).index(name) for name in names]
     betas = np.array([modes[name].points[0].beta for name in names])
-    return _integrated(system, alphas[rows], betas, [list(map(names.index, cut)) for cut in cuts])
+    return _integrated(system, alphas[chosen], betas, [list(map(names.index, cut)) for cut in cuts])
 
 
 def _integrated(system: System, alphas: Array, betas: Array, cuts: Sequence[list[int]]) -> System:
     correlation, alphas = alphas @ alphas.T, multinormal.reduced(alphas)
     uniform = quasi_random(alphas.shape[1], 15 if len(cuts) * alphas.shape[1] < 200 else 12)
 
-    def all_fail(rows: list[int], points: int | None = None) -> float:
-        weights = multinormal.intersection(alphas[rows], betas[rows], uniform[:, :points])[1]
+    def all_fail(chosen: list[int], points: int | None = None) -> float:
+        weights = multinormal.intersection(alphas[chosen], betas[chosen], uniform[:, :points])[1]
         return float(weights.mean())
 
     pf = float(multinormal.union(alphas, betas, cuts, uniform).sum())
@@ -74,9 +74,9 @@ def _integrated(system: System, alphas: Array, betas: Array, cuts: Sequence[list
     if len(cuts) == 1:
         return replace(system, missing="Ditlevsen's bounds need two cut sets or more")
     if all(len(cut) == 1 for cut in cuts):
-        rows = [cut[0] for cut in cuts]
-        both = multinormal.pairs(betas, correlation)[np.ix_(rows, rows)]
-        np.fill_diagonal(both, special.ndtr(-betas[rows]))
+        chosen = [cut[0] for cut in cuts]
+        both = multinormal.pairs(betas, correlation)[np.ix_(chosen, chosen)]
+        np.fill_diagonal(both, special.ndtr(-betas[chosen]))
     elif len(cuts) <= _MOST_PAIRED_CUTS:
         both = np.diag([all_fail(cut) for cut in cuts])
         for i, j in combinations(range(len(cuts)), 2):
@@ -100,7 +100,10 @@ def _simple_bounds(pf: Array, cuts: Sequence[list[int]], associated: bool) -> tu
 
 
 def _ditlevsen_bounds(both: Array) -> tuple[float, float]:
-    """`both` holds the cut sets' probabilities, and those of their pairs off the diagonal."""
+    """Σ max(P_i − Σ P_ij, 0) ≤ pf ≤ Σ (P_i − max P_ij), over j < i (Ditlevsen 1979).
+
+    `both` holds the cut sets' P_i on its diagonal, and the P_ij of their pairs beside it.
+    """
     order = np.argsort(-np.diag(both), kind="stable")
     alone, earlier = np.diag(both)[order], np.tril(both[np.ix_(order, order)], -1)
     lower = float(np.maximum(alone - earlier.sum(axis=1), 0).sum())

@@ -1,4 +1,4 @@
-"""What a design point says: values, factors, importance and the derivatives of β."""
+"""The results at a design point: values, factors, importance and the derivatives of β."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from calibrate.model.joint import Joint
 from calibrate.model.problem import Problem
 from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import sensitivity
-from calibrate.reliability.form.search import DesignPoint, Findings, find_design_points
+from calibrate.reliability.form.search import DesignPoint, SearchResult, find_design_points
 
 _WORTH_NAMING = 1e-4  # Another design point's probability, over that of the nearest.
 
@@ -40,9 +40,9 @@ class FirstOrder:
         return float(special.ndtr(-self.point.beta))
 
 
-def search(problem: Problem, limit_state: CountedLimitState) -> Findings:
+def search_problem(problem: Problem, limit_state: CountedLimitState) -> SearchResult:
     if discrete := problem.joint.discrete:
-        return Findings(
+        return SearchResult(
             limit_state, declined=f"{discrete[0]} is discrete, so g has no slope along it"
         )
     return find_design_points(limit_state, at_means(problem.joint))
@@ -50,15 +50,17 @@ def search(problem: Problem, limit_state: CountedLimitState) -> Findings:
 
 def at_means(joint: Joint) -> Array:
     """The point in standard normal space at which textbooks start."""
-    rows = [0.0 if n in joint.conditional else m.to_u(m.mean) for n, m in joint.marginals.items()]
-    normal = np.where(np.abs(np.array(rows, dtype=float)) < 5, rows, 0.0)
+    of_means = [
+        0.0 if n in joint.conditional else m.to_u(m.mean) for n, m in joint.marginals.items()
+    ]
+    normal = np.where(np.abs(np.array(of_means, dtype=float)) < 5, of_means, 0.0)
     return normal if joint.cholesky is None else np.linalg.solve(joint.cholesky[0], normal)
 
 
 @np.errstate(all="ignore")
-def describe(problem: Problem, findings: Findings, with_constants: bool) -> FirstOrder:
-    joint, point = problem.joint, findings.points[0]
-    x, jacobian = joint.to_rows(point.u[:, None])[:, 0], joint.jacobian(point.u)
+def describe(problem: Problem, search: SearchResult, with_constants: bool) -> FirstOrder:
+    joint, point = problem.joint, search.points[0]
+    x, jacobian = joint.to_array(point.u[:, None])[:, 0], joint.jacobian(point.u)
     importance = sensitivity.slopes_in_x(jacobian, point.alpha) * np.linalg.norm(jacobian, axis=1)
     mean, sd, _ = joint.moments
     nominal = np.array(list(joint.nominals.values()))
@@ -77,8 +79,8 @@ def describe(problem: Problem, findings: Findings, with_constants: bool) -> Firs
         gamma_nominal,
         importance / np.linalg.norm(importance),
         *sensitivity.to_moments(problem, point),
-        sensitivity.to_constants(problem, point, findings.limit_state.counter)
+        sensitivity.to_constants(problem, point, search.limit_state.counter)
         if with_constants
         else {},
-        tuple(p for p in findings.points[1:] if special.log_ndtr(-abs(p.beta)) > least),
+        tuple(p for p in search.points[1:] if special.log_ndtr(-abs(p.beta)) > least),
     )

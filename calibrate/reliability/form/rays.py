@@ -17,6 +17,10 @@ def lengths(u: Array) -> Array:
     return np.asarray(np.linalg.norm(u, axis=0))
 
 
+def by_length(u: Array) -> Array:
+    return np.asarray(u[:, np.argsort(lengths(u), kind="stable")])
+
+
 def random_directions(random: np.random.Generator, dimension: int, count: int) -> Array:
     directions = random.standard_normal((dimension, count))
     return np.asarray(directions / lengths(directions))
@@ -51,8 +55,7 @@ def crossings(
     outside, _ = halve(
         lambda r: side * limit_state.value(r * rays) <= 0, np.array(high), np.array(low), steps
     )
-    points = rays * outside
-    return np.asarray(points[:, np.argsort(lengths(points), kind="stable")])
+    return by_length(rays * outside)
 
 
 def random_descent(

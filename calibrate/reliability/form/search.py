@@ -17,10 +17,11 @@ from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
 from calibrate.reliability.form import batch, corner, rays, starts
 from calibrate.reliability.form.ihlrf import DEFAULT, Settings, Status
 from calibrate.reliability.form.noise import noise_level, smoothed
-from calibrate.reliability.form.rays import distinct, lengths
+from calibrate.reliability.form.rays import by_length, distinct, lengths
 
 _MOST_POINTS = 256
 _FARTHEST = 1e4
+_WRONG_POINT = Status.SADDLE, Status.FAR_SIDE
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class DesignPoint:
 
 
 @dataclass(frozen=True)
-class Findings:
+class SearchResult:
     limit_state: CountedLimitState
     """With wide differences if g is noisy."""
     points: tuple[DesignPoint, ...] = ()
@@ -66,14 +67,16 @@ class Findings:
 
 
 @np.errstate(all="ignore")
-def find_design_points(limit_state: CountedLimitState, start: Array | None = None) -> Findings:
+def find_design_points(limit_state: CountedLimitState, start: Array | None = None) -> SearchResult:
     """Search from `start` or the median point, and from wherever else the surface shows."""
     n, random = limit_state.dimension, np.random.default_rng(DEFAULT_SEED)
     at_origin = limit_state.value(np.zeros((n, 1)))[0]
     if np.isnan(at_origin):  # It may be undefined at that very point only, as sin(x)/x is.
         at_origin = limit_state.value(1e-6 * rays.random_directions(random, n, 1))[0]
     if np.isnan(at_origin):
-        return Findings(limit_state, declined="the limit state is undefined at the median point")
+        return SearchResult(
+            limit_state, declined="the limit state is undefined at the median point"
+        )
     search = _Search(limit_state, float(at_origin), random)
     first = search.descend(np.zeros((n, 1)) if start is None else start[:, None], tails=True)
     crossings = rays.crossings(search.limit_state, search.side, random, search.best)
@@ -84,7 +87,7 @@ def find_design_points(limit_state: CountedLimitState, start: Array | None = Non
     order = sorted(search.points, key=lambda point: round(abs(point.beta), 7))
     u = np.array([point.u for point in order]).reshape(len(order), n).T
     points = tuple(order[at] for at in distinct(u, max(0.03, 20 * search.tolerance), _MOST_POINTS))
-    result = Findings(search.limit_state, points, "", None, bool(at_origin <= 0), search.noise)
+    result = SearchResult(search.limit_state, points, "", None, bool(at_origin <= 0), search.noise)
     if crossing is not None and np.linalg.norm(crossing) < search.best - search.slack:
         reason = (
             f"g changes sign within a distance of {np.linalg.norm(crossing):.3f} in standard "
@@ -95,11 +98,8 @@ def find_design_points(limit_state: CountedLimitState, start: Array | None = Non
         outcome = "failure is certain" if search.side < 0 else "nothing can fail"
         reason = f"g has the same sign wherever it was tried, as when {outcome}"
         # The few rays of an expensive g cannot show that a stalled search had nothing to find.
-        stalled = not limit_state.cheap and first.status[0] in (
-            Status.STALLED,
-            Status.ITERATION_LIMIT,
-        )
-        if stalled or first.status[0] in (Status.SADDLE, Status.FAR_SIDE):
+        stalled = first.status[0] in (Status.STALLED, Status.ITERATION_LIMIT)
+        if (stalled and not limit_state.cheap) or first.status[0] in _WRONG_POINT:
             return replace(result, declined=Status(first.status[0]).reason)
         return replace(result, declined=reason, out_of_reach=True)
     return result
@@ -114,10 +114,8 @@ class _Search:
         self.side, self.random = -1.0 if at_origin < 0 else 1.0, random
         self.rounding = 1e-12 * abs(at_origin)
         self.noise = noise_level(limit_state, random)
-        self.limit_state, self.tolerance = (
-            limit_state,
-            DEFAULT.tolerance if limit_state.exact else 1e-5,
-        )
+        self.limit_state = limit_state
+        self.tolerance = DEFAULT.tolerance if limit_state.exact else 1e-5
         if self.noise:
             self.limit_state, self.tolerance = smoothed(limit_state, self.noise)
         self.slack = 5e-4 + 8 * self.noise
@@ -138,9 +136,8 @@ class _Search:
         residual = lengths(found.u - beta * alpha) / np.maximum(np.abs(beta), 1)
         # Noise stops the line search a little short of the tolerance.
         stopped = np.isin(found.status, (Status.STALLED, Status.ITERATION_LIMIT))
-        good = found.converged | (
-            stopped & (residual < (4 * self.tolerance if self.noise else 1e-4))
-        )
+        close = residual < (4 * self.tolerance if self.noise else 1e-4)
+        good = found.converged | (stopped & close)
         good &= (beta * self.side > -self.slack) & (np.abs(beta) < _FARTHEST)
         # Far out, a variable is rounded onto its bound, and so reaches a limit that it cannot.
         good &= (np.abs(beta) < 7) | (steepness > self.rounding)
@@ -170,9 +167,8 @@ class _Search:
         nearest = crossings[:, 0] if crossings.size else None
         for _ in range(6):
             for point in self.points:
-                crossings = crossings[
-                    :, self.side * point.alpha @ crossings < 0.8 * abs(point.beta)
-                ]
+                along = self.side * point.alpha @ crossings
+                crossings = crossings[:, along < 0.8 * abs(point.beta)]
             if not crossings.size:
                 break
             self.descend(crossings[:, :1])
@@ -184,22 +180,18 @@ class _Search:
     def from_all_starts(self, crossings: Array) -> Array | None:
         """Descend from many starts, and return the nearest point seen beyond the surface."""
         n = self.limit_state.dimension
-        affordable = max(
-            4, int(2e7 / n**2 if self.limit_state.exact else 3e8 / n**2 / self.limit_state.cost)
-        )
+        work = 2e7 if self.limit_state.exact else 3e8 / self.limit_state.cost
+        affordable = max(4, int(work / n**2))
         on_branches = self._branch_points()
         pushed = 1.005 * on_branches
-        crossings = np.hstack(
-            [crossings, pushed[:, self.side * self.limit_state.value(pushed) <= 0]]
-        )
-        crossings = crossings[:, np.argsort(lengths(crossings), kind="stable")]
+        failed = pushed[:, self.side * self.limit_state.value(pushed) <= 0]
+        crossings = by_length(np.hstack([crossings, failed]))
         seen = crossings[:, distinct(crossings, 0.3, min(_MOST_POINTS, max(32, 2 * n), affordable))]
         scattered = rays.random_directions(self.random, n, 8) * np.clip(self.best, 1, 4)
         found = self.descend(np.hstack([seen, on_branches, scattered])[:, :affordable])
         # A search that ends farther out than it began has left its own region behind.
         strayed = ~(np.abs(found.beta[: seen.shape[1]]) <= lengths(seen) + self.slack)
-        suspects = np.column_stack([seen[:, strayed], *self.stuck])
-        suspects = suspects[:, np.argsort(lengths(suspects), kind="stable")]
+        suspects = by_length(np.column_stack([seen[:, strayed], *self.stuck]))
         candidates = list(seen[:, :1].T)
         for u in suspects[:, distinct(suspects, 0.1, 0 if self.noise else 12)].T:
             if np.linalg.norm(u) < min(self.best + 1.5, 40) and not self._settle(u):
@@ -221,8 +213,7 @@ class _Search:
             counter = EvaluationCounter()
             points += [u for _, u in starts.on_branches(source, np.array([40.0]), counter)]
             self.limit_state.counter.add(counter.evaluations)
-        stacked = np.hstack(points)
-        return stacked[:, np.argsort(lengths(stacked), kind="stable")]
+        return by_length(np.hstack(points))
 
     def _settle(self, start: Array) -> bool:
         settled = corner.settle(self.limit_state, self.side, start, self.random)

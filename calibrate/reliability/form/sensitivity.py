@@ -25,8 +25,8 @@ def slopes_in_x(jacobian: Array, slopes_in_u: Array) -> Array:
     """∂/∂x from ∂/∂u; 0 for a variable that does not vary."""
     sd = np.linalg.norm(jacobian, axis=1)
     varies, slopes = np.isfinite(sd) & (sd > 0), np.zeros(len(sd))
-    rows = jacobian[varies] / sd[varies, None]
-    slopes[varies] = np.linalg.lstsq(rows.T, slopes_in_u, rcond=None)[0] / sd[varies]
+    scaled = jacobian[varies] / sd[varies, None]
+    slopes[varies] = np.linalg.lstsq(scaled.T, slopes_in_u, rcond=None)[0] / sd[varies]
     return np.where(np.abs(slopes * sd) < 1e-11 * np.abs(slopes_in_u).max(), 0.0, slopes)
 
 
@@ -36,14 +36,14 @@ def to_moments(problem: Problem, point: DesignPoint) -> tuple[Array, Array]:
     The design point stays where it is in x, so this takes no evaluation of g.
     """
     joint = problem.joint
-    pull = -slopes_in_x(joint.jacobian(point.u), point.alpha)
+    by_x = -slopes_in_x(joint.jacobian(point.u), point.alpha)
     normal = point.u if joint.cholesky is None else joint.cholesky[0] @ point.u
     slopes = np.full((2, joint.dimension), np.nan)
     for at, (name, marginal) in enumerate(joint.marginals.items()):
         step = _STEP * float(marginal.sd)
         if name in joint.conditional or not 0 < step < math.inf:
             continue
-        for row, change in enumerate(step * np.eye(2)):
+        for moment, change in enumerate(step * np.eye(2)):
             try:
                 above, below = (
                     _with_marginal(joint, name, _moved(problem, name, *(side * change)))
@@ -53,12 +53,13 @@ def to_moments(problem: Problem, point: DesignPoint) -> tuple[Array, Array]:
                 continue
             if joint.conditional or above.cholesky is not joint.cholesky:
                 rise = (
-                    pull @ (above.to_rows(point.u[:, None]) - below.to_rows(point.u[:, None]))[:, 0]
+                    by_x
+                    @ (above.to_array(point.u[:, None]) - below.to_array(point.u[:, None]))[:, 0]
                 )
             else:  # No other variable moves.
                 high, low = (moved.marginals[name].to_x(normal[at]) for moved in (above, below))
-                rise = pull[at] * (high - low)
-            slopes[row, at] = rise / (2 * step) if abs(rise / _STEP) > 1e-10 else 0 * rise + 0.0
+                rise = by_x[at] * (high - low)
+            slopes[moment, at] = rise / (2 * step) if abs(rise / _STEP) > 1e-10 else 0 * rise + 0.0
     return slopes[0], slopes[1]
 
 

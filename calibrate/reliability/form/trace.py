@@ -33,7 +33,7 @@ def trace(problem: Problem, limit_state: CountedLimitState) -> tuple[tuple[Step,
 
     def observe(points: Array, values: Array, gradients: Array) -> None:
         u, g, gradient = points[:, 0], float(values[0]), gradients[:, 0]
-        x, jacobian = joint.to_rows(points)[:, 0], joint.jacobian(u)
+        x, jacobian = joint.to_array(points)[:, 0], joint.jacobian(u)
         steepness = np.linalg.norm(gradient)
         slopes = sensitivity.slopes_in_x(jacobian, gradient) if np.isfinite(steepness) else gradient
         normal = (x - jacobian @ u, np.linalg.norm(jacobian, axis=1))

@@ -18,7 +18,7 @@ from calibrate.reliability.lifetime.integrals import (
     Quantity,
     Sampler,
     Term,
-    settle,
+    integrate,
     single_point,
 )
 from calibrate.reliability.lifetime.member import Member
@@ -26,7 +26,7 @@ from calibrate.reliability.lifetime.regions import (
     Region,
     find_regions,
     likelihood_ratio,
-    with_safety_net,
+    with_defensive_region,
 )
 from calibrate.reliability.lifetime.timeline import Timeline
 
@@ -73,7 +73,7 @@ class Analysis:
     @np.errstate(all="ignore")
     def failure(self, years: float) -> Failure:
         timeline = Timeline.up_to(self.member, self.events, years)
-        pf = self._settle([self._term(timeline, _failure, _survival)])
+        pf = self._integrate([self._term(timeline, _failure, _survival)])
         if pf.undefined > _MOST_UNDEFINED * pf.value:
             raise NoAnswerError(
                 f"the limit state is undefined where it matters: {pf.undefined / pf.value:.2%} of "
@@ -83,7 +83,7 @@ class Analysis:
             )
         if pf.value < 0.5:
             return Failure(pf, Mean(1 - pf.value, pf.error))
-        survival = self._settle([self._term(timeline, _survival, _survival)])
+        survival = self._integrate([self._term(timeline, _survival, _survival)])
         return Failure(Mean(1 - survival.value, survival.error), survival)
 
     @np.errstate(all="ignore")
@@ -94,10 +94,12 @@ class Analysis:
             random = np.random.default_rng(self.seed)
             front = front_samplers(self.member, years, random)
             between = Term(timeline, _survival, front, _survival, self.tolerance, random)
-            density = self._settle([self._term(timeline, _struck, _struck), between])
+            density = self._integrate(
+                [self._term(timeline, _pulse_failure_density, _pulse_failure_density), between]
+            )
             value = density.value / survival.value
             hazard = Mean(value, value * (density.relative_error + survival.relative_error))
-        instantaneous = self._settle([self._term(timeline, Timeline.instantaneous, None)])
+        instantaneous = self._integrate([self._term(timeline, Timeline.instantaneous, None)])
         return Year(years, failure, hazard, instantaneous)
 
     def target_year(self, target: float, known: Sequence[Year]) -> float | None:
@@ -132,15 +134,15 @@ class Analysis:
             raise refusals[min(refusals)]
         return year
 
-    def _settle(self, terms: Sequence[Term]) -> Mean:
-        return settle(terms, self.tolerance, _MOST_EVALUATIONS)
+    def _integrate(self, terms: Sequence[Term]) -> Mean:
+        return integrate(terms, self.tolerance, _MOST_EVALUATIONS)
 
     def _term(self, timeline: Timeline, quantity: Quantity, sensitivity: Quantity | None) -> Term:
         random, samplers = np.random.default_rng(self.seed), list[Sampler]()
         if not self.member.dimension:
             samplers = [single_point]
         elif found := find_regions(partial(quantity, timeline), self.member.dimension, random):
-            regions = with_safety_net(found)
+            regions = with_defensive_region(found)
             samplers = [partial(_sample, regions, region) for region in regions]
         return Term(timeline, quantity, samplers, sensitivity, self.tolerance, random)
 
@@ -151,14 +153,14 @@ def _sample(regions: Sequence[Region], region: Region, cube: Array) -> tuple[Arr
 
 
 def _failure(timeline: Timeline, u: Array) -> Array:
-    return timeline.fate(u).failure
+    return timeline.life(u).failure
 
 
 def _survival(timeline: Timeline, u: Array) -> Array:
-    return timeline.fate(u).survival
+    return timeline.life(u).survival
 
 
-def _struck(timeline: Timeline, u: Array) -> Array:
-    """The rate at which a pulse ends a life that has lasted so far."""
-    fate = timeline.fate(u)
-    return np.asarray(fate.survival * fate.rate)
+def _pulse_failure_density(timeline: Timeline, u: Array) -> Array:
+    """The probability of surviving so far, times the rate of pulses that would fail it now."""
+    life = timeline.life(u)
+    return np.asarray(life.survival * life.rate)

@@ -16,7 +16,7 @@ from calibrate.model.roots import illinois, last_positive
 from calibrate.reliability.lifetime import crossings
 from calibrate.reliability.lifetime.member import Draws, Member
 
-MOST_LANDMARKS = 1000
+MOST_BREAKPOINTS = 1000
 _SCAN = 16_384
 _BRIEF = 0.03  # Of the time asked for.
 
@@ -27,7 +27,7 @@ def _timed_parts(problem: Problem) -> list[Expression]:
     return [node for node in walk(modes, lambda node: TIME in node.names) if node.arguments]
 
 
-def landmarks(member: Member, years: float) -> Array:
+def breakpoints(member: Member, years: float) -> Array:
     """Both ends, and each time at which a part of g that depends on time alone jumps or turns."""
     problem = member.problem
     if problem.functions:  # A callable shows no parts, so it gets more panels to begin with.
@@ -56,9 +56,9 @@ def landmarks(member: Member, years: float) -> Array:
         marks = np.union1d(
             marks, new[np.minimum(new - marks[after - 1], marks[after] - new) > apart]
         )
-        if len(marks) > MOST_LANDMARKS:
+        if len(marks) > MOST_BREAKPOINTS:
             raise NoAnswerError(
-                f"the limit state turns or jumps more than {MOST_LANDMARKS:,} times in "
+                f"the limit state turns or jumps more than {MOST_BREAKPOINTS:,} times in "
                 f"{years:g} years, which is too often to follow. Make what varies so fast a part "
                 "of the pulses, or use its worst value."
             )

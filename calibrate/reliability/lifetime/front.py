@@ -21,7 +21,7 @@ _LINE = np.array([-25, -14, -9, -6.5, *np.arange(-5, 5.1, 0.5), 6.5, 9, 14, 25])
 _MOMENT = 1e-6  # The share of the time over which the surface is seen to move.
 _REACH = 0.02
 _STILL = 1e-12
-_HAIR = 1e-9
+_INSET = 1e-9
 _MOST_AXES = 3
 
 
@@ -76,8 +76,8 @@ def _sample(
     slowness = {at: _slowness(member, u, region.axes[:, at, None], years) for at in _axes(region)}
     speed = np.nan_to_num(slowness[axis] / sum(s * s for s in slowness.values()), posinf=0.0)
     density = np.exp(region.log_densities(u)[axis])
-    # A hair inside, so that rounding cannot put the point on the failed side.
-    inside = u + along * _HAIR * np.sign(ends[0] - ends[1])
+    # Just inside, so that rounding cannot put the point on the failed side.
+    inside = u + along * _INSET * np.sign(ends[0] - ends[1])
     return inside, speed * region.share * density * likelihood_ratio(regions, u), found.case
 
 

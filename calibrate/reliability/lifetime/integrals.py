@@ -44,7 +44,7 @@ def _sobol(size: int, doublings: int) -> Array:
     return np.asarray((points.T * 2**_BITS).astype(np.uint32))
 
 
-class _Stream:
+class _RegionMean:
     """One region's part of a mean, from several random shifts of one Sobol sequence."""
 
     def __init__(self, term: Term, sampler: Sampler, random: np.random.Generator) -> None:
@@ -91,7 +91,7 @@ class Term:
         self.grid_error = self.undefined = 0.0  # Both are shares of the mean.
         size = timeline.member.dimension
         self.exact = 0.0
-        self.streams = [_Stream(self, sampler, random) for sampler in samplers if size]
+        self.region_means = [_RegionMean(self, sampler, random) for sampler in samplers if size]
         if samplers:
             cube = random.uniform(1e-9, 1 - 1e-9, (size, max(_PILOT // len(samplers), 96)))
             pilots = [sampler(cube) for sampler in samplers]
@@ -100,8 +100,8 @@ class Term:
             self._resolve(u, weights, sensitivity, tolerance / 10)
             if not size:
                 self.exact = float(quantity(self.timeline, u)[0])
-        for stream in self.streams:
-            stream.extend(64)
+        for part in self.region_means:
+            part.extend(64)
 
     def _resolve(
         self, u: Array, weights: Array, sensitivity: Quantity | None, tolerance: float
@@ -139,8 +139,8 @@ class Term:
                 self.timeline = self.timeline.halved()
             self.grid_error += change
         if member.met_undefined:
-            hopeful = replace(self.timeline.resolution, undefined=1.0)
-            self.undefined = change_to(replace(self.timeline, resolution=hopeful))
+            undefined_as_safe = replace(self.timeline.resolution, undefined=1.0)
+            self.undefined = change_to(replace(self.timeline, resolution=undefined_as_safe))
 
 
 def single_point(cube: Array) -> tuple[Array, Array, Array]:
@@ -148,21 +148,21 @@ def single_point(cube: Array) -> tuple[Array, Array, Array]:
     return cube[:, :1], np.ones(1), np.zeros(1, dtype=int)
 
 
-def settle(terms: Sequence[Term], tolerance: float, most_evaluations: float) -> Mean:
+def integrate(terms: Sequence[Term], tolerance: float, most_evaluations: float) -> Mean:
     """The sum of the terms, with points doubled where that helps most until it is close enough."""
-    streams = [stream for term in terms for stream in term.streams]
+    region_means = [part for term in terms for part in term.region_means]
     member = terms[0].timeline.member
     limit, error = member.evaluations + most_evaluations, 0.0
-    while streams:
+    while region_means:
         value = sum(map(_value, terms))
-        spreads = np.array([stream.spread(value or 1.0) for stream in streams])
+        spreads = np.array([part.spread(value or 1.0) for part in region_means])
         error = _STANDARD_ERRORS * float(np.linalg.norm(spreads)) / np.sqrt(_REPEATS)
-        points = _REPEATS * sum(stream.count for stream in streams)
+        points = _REPEATS * sum(part.count for part in region_means)
         enough = tolerance * (1 if points < _EASY_POINTS else 2)
         if error < enough or points >= _MOST_POINTS or member.evaluations > limit:
             break
-        neediest = streams[int(np.argmax(spreads**2 / [stream.count for stream in streams]))]
-        neediest.extend(2 * neediest.count)
+        noisiest = region_means[int(np.argmax(spreads**2 / [part.count for part in region_means]))]
+        noisiest.extend(2 * noisiest.count)
     value = sum(map(_value, terms))
     return Mean(
         value,
@@ -172,4 +172,4 @@ def settle(terms: Sequence[Term], tolerance: float, most_evaluations: float) -> 
 
 
 def _value(term: Term) -> float:
-    return term.exact + sum(float(stream.means.mean()) for stream in term.streams)
+    return term.exact + sum(float(part.means.mean()) for part in term.region_means)

@@ -31,7 +31,7 @@ class Resolution:
 
     pulse_halvings: int = 0
     undefined: float = -1.0
-    """What stands in for a g that is undefined."""
+    """What bears_permanent_load in for a g that is undefined."""
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,8 @@ class Draws:
 class Member:
     def __init__(self, problem: Problem) -> None:
         assert problem.lifetime is not None
-        self.problem, self.rate, self.pulse = (
-            problem,
-            problem.lifetime.rate,
-            problem.lifetime.pulses,
-        )
+        self.problem, self.rate = problem, problem.lifetime.rate
+        self.pulse = problem.lifetime.pulses
         self.evaluations, self.met_undefined = 0, False
         self.ages = TIME in problem.names
         joint = problem.joint
@@ -72,13 +69,13 @@ class Member:
             joint.correlations,
         )
         self.dimension = self._lasting.dimension
-        self._pull = np.zeros(self.dimension)
+        self._pulse_loadings = np.zeros(self.dimension)
         if joint.cholesky is not None and self.dimension:
             matrix = joint.cholesky[0] @ joint.cholesky[0].T
             shared = matrix[joint.names.index(self.pulse), [*map(joint.names.index, self.names)]]
             own = self._lasting.cholesky
-            self._pull = shared if own is None else np.linalg.solve(own[0], shared)
-        self._pulse_spread = float(np.sqrt(1 - self._pull @ self._pull))
+            self._pulse_loadings = shared if own is None else np.linalg.solve(own[0], shared)
+        self._pulse_spread = float(np.sqrt(1 - self._pulse_loadings @ self._pulse_loadings))
         self._planes = _planes(problem, self.pulse)
 
     @property
@@ -116,7 +113,9 @@ class Member:
                 pulse = joint.conditional[self.pulse].realise({**joint.constants, **x})[0]
             for holds in conditions:
                 pulse = replace(pulse, location=np.where(holds, pulse.location, np.nan))
-        return Draws(x, pulse, self._pull @ u if self._pull.any() else 0.0, u.shape[1])
+        return Draws(
+            x, pulse, self._pulse_loadings @ u if self._pulse_loadings.any() else 0.0, u.shape[1]
+        )
 
     def margin(self, draws: Draws, pulse: Column, time: Column, resolution: Resolution) -> Array:
         """g, with the draws along the last axis."""
@@ -133,7 +132,7 @@ class Member:
             g = np.nan_to_num(g, nan=resolution.undefined, posinf=_HUGE, neginf=-_HUGE)
         return np.broadcast_to(g, shape)
 
-    def stands(self, draws: Draws, times: Array, resolution: Resolution) -> Array:
+    def bears_permanent_load(self, draws: Draws, times: Array, resolution: Resolution) -> Array:
         """Whether each draw bears its permanent load from the first of the times to the last."""
         g = self.margin(draws, 0.0, times, resolution).T
         standing = np.asarray((g > 0).all(axis=1))
@@ -205,7 +204,7 @@ class Member:
 
 
 def _signed_tail(w: Array) -> Array:
-    """What a failing stretch that starts at w adds to the median's own state, with no 1 − p."""
+    """Φ(−w), less 1 where w < 0. Sums of these keep their precision in both tails."""
     return np.asarray(np.where(w < 0, -1.0, 1.0) * special.ndtr(-np.abs(w)))
 
 

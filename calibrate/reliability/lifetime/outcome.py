@@ -68,7 +68,7 @@ def solve_lifetime(
         progress(f"Year {years:g}", len(found) / steps)
         found[years] = analysis.year(years)
     warnings = list(problem.warnings)
-    warnings += _doubts(list(found.values()), PROMISED_ERROR if cov is None else 3 * cov)
+    warnings += _warnings(list(found.values()), PROMISED_ERROR if cov is None else 3 * cov)
     if analysis.events.met_brief:
         warnings.append(
             "the limit state has a brief spell at a random time. pf counts it, but the hazard and "
@@ -97,11 +97,11 @@ def solve_lifetime(
     return Outcome(problem, seed, asked, target_beta, target_year, member.evaluations, warnings)
 
 
-def _doubts(years: Sequence[Year], allowed: float) -> list[str]:
+def _warnings(years: Sequence[Year], allowed: float) -> list[str]:
     def named(some: Sequence[Year]) -> str:
         return f"year{'s' * (len(some) > 1)} {listing(f'{year.years:g}' for year in some)}"
 
-    doubts = []
+    warnings = []
     for name, errors in (
         ("pf", [year.failure.pf.relative_error for year in years]),
         ("the hazard", [year.hazard.relative_error for year in years]),
@@ -113,17 +113,17 @@ def _doubts(years: Sequence[Year], allowed: float) -> list[str]:
             if name == "pf" and worst > max(_USELESS_ERROR, allowed):
                 cure = "Smooth the jumps and narrow peaks of the limit state, or drop variables."
                 raise NoAnswerError(f"{text}, which is too much to report it. {cure}")
-            doubts.append(f"{text}, and {allowed:.2%} was aimed at.")
+            warnings.append(f"{text}, and {allowed:.2%} was aimed at.")
     if safe := [year for year in years if year.failure.pf.value == 0]:
-        doubts.append(
+        warnings.append(
             f"no way to fail was found by {named(safe)}, so pf is given as 0 and β has no value. "
             "Check the sign of the limit state."
         )
     if gone := [year for year in years if np.isnan(year.hazard.value)]:
-        doubts.append(f"no member survives to {named(gone)}, so there is no hazard to give.")
+        warnings.append(f"no member survives to {named(gone)}, so there is no hazard to give.")
     if vague := [y for y in years if y.instantaneous.undefined > allowed * y.instantaneous.value]:
-        doubts.append(
+        warnings.append(
             f"the limit state is undefined for some members in {named(vague)}. The instantaneous "
             "pf counts them as failed."
         )
-    return doubts
+    return warnings

@@ -1,7 +1,7 @@
 """Where in standard normal space an integrand matters, and a density that covers those places.
 
-Particles start widely spread and cool down to the density φ · f. This asks nothing of g but its
-sign, so kinks, systems and several separate regions are all the same to it.
+Samples are annealed from a wide normal density to φ · f. That needs no gradient of g, so it serves
+kinks, systems and several separate regions alike.
 """
 
 from __future__ import annotations
@@ -20,7 +20,7 @@ Integrand = Callable[[Array], Array]
 
 _MOST_REGIONS = 48
 _LAST_RESAMPLING = 2.0  # From this spread down none are dropped, so that minor regions last.
-_SAFETY_SHARE = 0.02
+_DEFENSIVE_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -58,17 +58,17 @@ def likelihood_ratio(regions: Sequence[Region], u: Array) -> Array:
     return np.asarray(np.exp(log_phi(u).sum(axis=0) - mixture))
 
 
-def with_safety_net(regions: Sequence[Region]) -> list[Region]:
+def with_defensive_region(regions: Sequence[Region]) -> list[Region]:
     """The regions and a broad one about the origin, which bounds every weight."""
     main = max(regions, key=lambda region: region.share)
     size = len(main.centre)
     scales = np.full(size, np.sqrt(1 + (1 + main.centre @ main.centre) / size))
-    return [*regions, Region(_SAFETY_SHARE, np.zeros(size), main.axes, scales, scales < 0)]
+    return [*regions, Region(_DEFENSIVE_SHARE, np.zeros(size), main.axes, scales, scales < 0)]
 
 
 def find_regions(f: Integrand, size: int, random: np.random.Generator) -> list[Region]:
     """There are none if f is zero wherever it was tried."""
-    particles = _cooled(f, size, random)
+    particles = _annealed(f, size, random)
     if particles is None:
         return []
     membership = _clusters(particles, random)
@@ -78,7 +78,7 @@ def find_regions(f: Integrand, size: int, random: np.random.Generator) -> list[R
     return regions
 
 
-def _cooled(f: Integrand, size: int, random: np.random.Generator) -> Array | None:
+def _annealed(f: Integrand, size: int, random: np.random.Generator) -> Array | None:
     count = 256 * min(size, 4)
     for hottest in (4.0, 10.0):
         u = hottest * random.standard_normal((size, 2048 * min(size, 4)))

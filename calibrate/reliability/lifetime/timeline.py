@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from calibrate.model.arrays import Array
-from calibrate.reliability.lifetime.events import MOST_LANDMARKS, RandomEvents, landmarks
+from calibrate.reliability.lifetime.events import MOST_BREAKPOINTS, RandomEvents, breakpoints
 from calibrate.reliability.lifetime.member import Draws, Member, Resolution
 
-MOST_PANELS = 2 * MOST_LANDMARKS
+MOST_PANELS = 2 * MOST_BREAKPOINTS
 JUST_BEFORE = 1 - 1e-10
 """Everything is taken at this share of the year asked for, since g may jump right then."""
 _CELLS_AT_ONCE = 30_000
@@ -24,8 +24,8 @@ _NODES = np.concatenate([[-1], np.sort(_LEGENDRE.deriv().roots().real), [1]])
 _WEIGHTS = 2 / (42 * _LEGENDRE(_NODES) ** 2)
 
 
-class Fate(NamedTuple):
-    stands: Array
+class Life(NamedTuple):
+    standing: Array
     """Whether the permanent load alone has never failed the member."""
     exposure: Array
     """The expected number of pulses so far that would have failed it."""
@@ -34,11 +34,11 @@ class Fate(NamedTuple):
 
     @property
     def survival(self) -> Array:
-        return np.where(self.stands, np.exp(-self.exposure), 0.0)
+        return np.where(self.standing, np.exp(-self.exposure), 0.0)
 
     @property
     def failure(self) -> Array:
-        return np.where(self.stands, -np.expm1(-self.exposure), 1.0)
+        return np.where(self.standing, -np.expm1(-self.exposure), 1.0)
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Timeline:
 
     @classmethod
     def up_to(cls, member: Member, events: RandomEvents, years: float) -> Timeline:
-        return cls(member, events, landmarks(member, years), Resolution())
+        return cls(member, events, breakpoints(member, years), Resolution())
 
     @property
     def years(self) -> float:
@@ -82,24 +82,24 @@ class Timeline:
         cells = u.shape[1] * len(self._shared_rule[0]) * 2**self.resolution.pulse_halvings
         return np.array_split(u, min(1 + cells // _CELLS_AT_ONCE, max(u.shape[1], 1)), axis=1)
 
-    def fate(self, u: Array) -> Fate:
+    def life(self, u: Array) -> Life:
         member, parts = self.member, []
         if not u.shape[1]:
-            return Fate(np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0))
+            return Life(np.zeros(0, dtype=bool), np.zeros(0), np.zeros(0))
         for draws in map(member.draws, self._chunks(u)):
             times, weights = self._rule(draws)
-            stands = member.stands(draws, times, self.resolution)
+            standing = member.bears_permanent_load(draws, times, self.resolution)
             exposure, rate = np.zeros((2, draws.count))
-            if stands.any():
-                alive = np.flatnonzero(stands)
+            if standing.any():
+                alive = np.flatnonzero(standing)
                 if times.shape[1] > 1:
                     times, weights = times[:, alive], weights[:, alive]
                 rates = member.rate * member.pulse_failure(
                     draws.take(alive), times, self.resolution
                 )
                 exposure[alive], rate[alive] = (weights * rates).sum(axis=0), rates[-1]
-            parts.append((stands, exposure, rate))
-        return Fate(*map(np.concatenate, zip(*parts, strict=True)))
+            parts.append((standing, exposure, rate))
+        return Life(*map(np.concatenate, zip(*parts, strict=True)))
 
     def instantaneous(self, u: Array) -> Array:
         """The probability that one pulse at the very end would fail each draw."""

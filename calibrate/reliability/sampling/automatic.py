@@ -24,21 +24,15 @@ def best_estimate(
     problem: Problem, limit_state: CountedLimitState, centres: Array, effort: Effort
 ) -> Estimate:
     """Direct sampling if that is affordable; else importance sampling, checked against the rest."""
-    budget, target, before = (
-        effort.budget(limit_state),
-        effort.target(limit_state),
-        limit_state.counter.evaluations,
-    )
-
+    budget, target = effort.budget(limit_state), effort.target(limit_state)
+    before = limit_state.counter.evaluations
     if not limit_state.cheap:  # All the stages share one budget.
         effort = replace(effort, evaluations=budget)
 
     def remaining(share: float = 1.0) -> Effort:
         if effort.evaluations is None:
             return effort if effort.cov else replace(effort, share=share)
-        return replace(
-            effort, evaluations=max(budget + before - limit_state.counter.evaluations, 2)
-        )
+        return effort.less(limit_state.counter.evaluations - before)
 
     trial_size = max(budget // 300, 2) if limit_state.cheap else min(300, max(budget // 10, 2))
     direct = monte_carlo(problem, limit_state, replace(effort, evaluations=trial_size), trial_size)
@@ -55,12 +49,12 @@ def best_estimate(
         CountedLimitState.of(way, limit_state.counter) for way in ways[:_MOST_ALTERNATIVES]
     ]
     estimate, runs = adaptive(limit_state, centres, remaining(_ADAPTIVE_SHARE), alternatives)
-    witnesses = np.array([one.pf for one in runs])
-    if math.isnan(estimate.pf) and not witnesses.any():
+    subset_pfs = np.array([one.pf for one in runs])
+    if math.isnan(estimate.pf) and not subset_pfs.any():
         larger = monte_carlo(problem, limit_state, replace(effort, evaluations=10 * trial_size))
         return larger if not larger.pf > 0 else monte_carlo(problem, limit_state, remaining())
     # Importance sampling errs by missing a region, so what must be ruled out is too low a figure.
-    least = max(direct.interval[0], float(witnesses.min())) / (1.5 if limit_state.cheap else 3)
+    least = max(direct.interval[0], float(subset_pfs.min())) / (1.5 if limit_state.cheap else 3)
     missed = not estimate.pf > least
     if estimate.cov <= max(target, GOOD_COV) and not missed:
         return estimate

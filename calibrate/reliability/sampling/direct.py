@@ -1,4 +1,4 @@
-"""Direct Monte Carlo."""
+"""Direct Monte Carlo: pf is the share of samples with g ≤ 0, and COV² = (1 − pf)/(N pf)."""
 
 import numpy as np
 

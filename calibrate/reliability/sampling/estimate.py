@@ -10,7 +10,7 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from calibrate.reliability.counted import CountedLimitState
 
 CHEAP_COV, EXPENSIVE_COV = 0.01, 0.03
 EXPENSIVE_EVALUATIONS = 100_000
-_WORK = 6e9  # Nanoseconds of one core, by the limit_state's rough cost.
+_WORK = 6e9  # Nanoseconds of one core, by the limit state's rough cost.
 _Z = 1.959964
 
 
@@ -47,6 +47,11 @@ class Effort:
         if not limit_state.cheap:
             return EXPENSIVE_EVALUATIONS
         return int(self.share * _WORK / (limit_state.cost + overhead))
+
+    def less(self, spent: int) -> Effort:
+        """What is left of a limit on evaluations."""
+        left = self.evaluations and max(self.evaluations - spent, 2)
+        return replace(self, evaluations=left)
 
     def random(self, *stream: int) -> np.random.Generator:
         sequence = np.random.SeedSequence(self.seed, spawn_key=stream)

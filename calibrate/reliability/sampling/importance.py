@@ -1,4 +1,7 @@
-"""Importance sampling, around the design points or from a mixture that adapts to the failures."""
+"""Importance sampling, around the design points or from a mixture that adapts to the failures.
+
+pf is the mean of 1{g(u) ≤ 0} φ(u)/h(u), with u drawn from the density h.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.sampling import subset
 from calibrate.reliability.sampling.estimate import Effort, Estimate, Plan, Sums, block_size, run
 from calibrate.reliability.sampling.mixture import (
-    Bell,
+    Gaussian,
     Mixture,
     clustered,
     effective_size,
@@ -33,9 +36,8 @@ def importance_sampling(limit_state: CountedLimitState, centres: Array, effort: 
         if effective_size(weights) > _FAIR_EFFICIENCY * size:
             count = centres.shape[1]
             detail = "around the design point" if count == 1 else f"around {count} design points"
-            return replace(
-                sample(limit_state, mixture, _rest(effort, limit_state, before)), detail=detail
-            )
+            left = effort.less(limit_state.counter.evaluations - before)
+            return replace(sample(limit_state, mixture, left), detail=detail)
     return adaptive(limit_state, centres, effort)[0]
 
 
@@ -44,48 +46,52 @@ def adaptive(
     centres: Array,
     effort: Effort,
     alternatives: Sequence[CountedLimitState] = (),
-) -> tuple[Estimate, list[subset.Descent]]:
+) -> tuple[Estimate, list[subset.SubsetRun]]:
     """The estimate, and the runs of subset simulation that looked for failures without FORM.
 
-    Those runs follow g downhill, so one way to fail can hide another of a different scale. Each of
+    Those runs follow g downhill, so one failure mode can hide another of a different scale. Each of
     the `alternatives` therefore gets a run of its own.
     """
     keep_freed_memory()
     before, n = limit_state.counter.evaluations, limit_state.dimension
     random = effort.random(_EXPLORING_STREAM)
     size = min(subset.level_size(limit_state) // 2, max(effort.budget(limit_state) // 200, 100))
-    runs = [subset.descend(limit_state, size, random) for _ in range(6 if limit_state.cheap else 1)]
+    runs = [subset.one_run(limit_state, size, random) for _ in range(6 if limit_state.cheap else 1)]
     failures = np.hstack([one.failures for one in runs])
-    anchors = _at_centres(centres)
-    bells = list(anchors)
+    at_centres = _at_centres(centres)
+    gaussians = list(at_centres)
     if failures.size:
         most = min(12 if n <= 10 else 4 if n <= 40 else 1, 1 + failures.shape[1] // (20 * n + 20))
         found = clustered(failures, most, random)
         for _ in range(4):
             found = refitted(found, failures, np.ones(failures.shape[1]))
-        bells += found
-    bells += _behind(alternatives, min(size, 2000), random)
+        gaussians += found
+    gaussians += _on_modes(alternatives, min(size, 2000), random)
     pf = float(np.mean([one.pf for one in runs]))
     reach = min([-special.ndtri(np.clip(pf, 1e-300, 0.5)) if pf else 8.0, *_distances(centres)])
     size = _pilot_size(limit_state, effort)
     for _ in range(4 if limit_state.cheap else 2):
         effort.progress("Adapting the sampling density", 0.0)
-        u, weights = _pilot(limit_state, _guarded(bells, anchors, reach, limit_state), size, random)
+        u, weights = _pilot(
+            limit_state, _defensive(gaussians, at_centres, reach, limit_state), size, random
+        )
         if weights.any():
-            bells = _improved(bells, u, weights)
+            gaussians = _improved(gaussians, u, weights)
     estimate = sample(
         limit_state,
-        _guarded(bells, anchors, reach, limit_state),
-        _rest(effort, limit_state, before),
+        _defensive(gaussians, at_centres, reach, limit_state),
+        effort.less(limit_state.counter.evaluations - before),
     )
     return replace(estimate, detail="from a density adapted to the failures"), runs
 
 
 def around(centres: Array, broad: float = 0.05) -> Mixture:
-    """Unit bells at the centres, and a share of wide samples that can meet other regions."""
-    bells = [replace(bell, share=(1 - broad) * bell.share) for bell in _at_centres(centres)]
+    """Unit Gaussians at the centres, and a share of wide samples that can meet other regions."""
+    gaussians = [
+        replace(gaussian, share=(1 - broad) * gaussian.share) for gaussian in _at_centres(centres)
+    ]
     wide = [_broad(broad, min(_distances(centres)), len(centres))] if broad else []
-    return Mixture(bells + wide)
+    return Mixture(gaussians + wide)
 
 
 def sample(limit_state: CountedLimitState, mixture: Mixture, effort: Effort) -> Estimate:
@@ -100,18 +106,18 @@ def sample(limit_state: CountedLimitState, mixture: Mixture, effort: Effort) -> 
     return run(plan, limit_state, effort)
 
 
-def _behind(
-    ways: Sequence[CountedLimitState], size: int, random: np.random.Generator
-) -> list[Bell]:
-    """A bell on the failures of each way to fail that is likely enough to matter."""
-    runs = [subset.descend(way, size, random) for way in ways]
+def _on_modes(
+    modes: Sequence[CountedLimitState], size: int, random: np.random.Generator
+) -> list[Gaussian]:
+    """Fit one Gaussian to the failed samples of each failure mode."""
+    runs = [subset.one_run(mode, size, random) for mode in modes]
     total = sum(one.pf for one in runs)
     return [
-        replace(bell, share=one.pf / total)
+        replace(gaussian, share=one.pf / total)
         for one in runs
         if one.pf > 1e-3 * total
-        for bell in refitted(
-            [Bell(1.0, one.failures[:, 0])], one.failures, np.ones_like(one.failures[0])
+        for gaussian in refitted(
+            [Gaussian(1.0, one.failures[:, 0])], one.failures, np.ones_like(one.failures[0])
         )
     ]
 
@@ -120,45 +126,53 @@ def _distances(centres: Array) -> list[float]:
     return [float(distance) for distance in np.linalg.norm(centres, axis=0)]
 
 
-def _at_centres(centres: Array) -> list[Bell]:
-    """Shares follow FORM's probabilities, but leave each centre enough to show its true worth."""
+def _at_centres(centres: Array) -> list[Gaussian]:
+    """A unit Gaussian at each centre. Shares follow Φ(−β), flattened so that none is starved."""
     if not centres.size:
         return []
     log_pf = special.log_ndtr(-np.array(_distances(centres)))
     shares = 0.8 * special.softmax(log_pf) + 0.2 * special.softmax(log_pf / 4)
-    return [Bell(share, u) for share, u in zip(shares, centres.T, strict=True) if share > 1e-6]
+    return [Gaussian(share, u) for share, u in zip(shares, centres.T, strict=True) if share > 1e-6]
 
 
-def _broad(share: float, reach: float, dimension: int) -> Bell:
-    return Bell(share, np.zeros(dimension), 1 + reach**2 / dimension)
+def _broad(share: float, reach: float, dimension: int) -> Gaussian:
+    return Gaussian(share, np.zeros(dimension), 1 + reach**2 / dimension)
 
 
-def _guarded(
-    bells: Sequence[Bell], anchors: Sequence[Bell], reach: float, limit_state: CountedLimitState
+def _defensive(
+    gaussians: Sequence[Gaussian],
+    at_centres: Sequence[Gaussian],
+    reach: float,
+    limit_state: CountedLimitState,
 ) -> Mixture:
-    """The fitted bells, and wider ones that keep the weights bounded where the fit is wrong."""
-    total = sum(bell.share for bell in bells)
-    anchored = 0.1 if limit_state.cheap else 0.5  # A fit to a few hundred points earns less trust.
+    """A defensive mixture: the fitted Gaussians, and wider ones that bound the weights."""
+    total = sum(gaussian.share for gaussian in gaussians)
+    centre_share = (
+        0.1 if limit_state.cheap else 0.5
+    )  # A fit to a few hundred points earns less trust.
     return Mixture(
         [
-            *(replace(bell, share=0.55 * bell.share / total) for bell in bells),
-            *(replace(bell.widened(), share=0.25 * bell.share / total) for bell in bells),
-            *(replace(bell, share=anchored * bell.share) for bell in anchors),
+            *(replace(gaussian, share=0.55 * gaussian.share / total) for gaussian in gaussians),
+            *(
+                replace(gaussian.widened(), share=0.25 * gaussian.share / total)
+                for gaussian in gaussians
+            ),
+            *(replace(gaussian, share=centre_share * gaussian.share) for gaussian in at_centres),
             _broad(0.1, reach, limit_state.dimension),
         ]
     )
 
 
-def _improved(bells: list[Bell], u: Array, weights: Array) -> list[Bell]:
-    """Refit, and put a new bell on each failure whose weight shows a neglected region."""
+def _improved(gaussians: list[Gaussian], u: Array, weights: Array) -> list[Gaussian]:
+    """Refit, and put a new Gaussian on each failure whose weight shows a neglected region."""
     shares = weights / weights.sum()
     heavy = [at for at in np.argsort(-shares)[:4] if shares[at] > max(0.01, 20 / len(shares))]
-    new = [Bell(float(shares[at]), u[:, at]) for at in heavy] if len(u) <= 20 else []
-    if not bells:
-        return new or [Bell(1.0, u @ shares)]
+    new = [Gaussian(float(shares[at]), u[:, at]) for at in heavy] if len(u) <= 20 else []
+    if not gaussians:
+        return new or [Gaussian(1.0, u @ shares)]
     # Capped weights steady the fit; they bias only the density, never the estimate.
     capped = np.minimum(shares, 1 / np.sqrt(len(shares)))
-    return refitted(refitted(bells, u, capped), u, capped) + new
+    return refitted(refitted(gaussians, u, capped), u, capped) + new
 
 
 def _pilot_size(limit_state: CountedLimitState, effort: Effort) -> int:
@@ -173,11 +187,3 @@ def _pilot(
     u = mixture.draw(random, size)
     u = u[:, ~(limit_state.value(u) > 0)]
     return u, mixture.weights(u)
-
-
-def _rest(effort: Effort, limit_state: CountedLimitState, before: int) -> Effort:
-    if effort.evaluations is None:
-        return effort
-    return replace(
-        effort, evaluations=max(effort.evaluations + before - limit_state.counter.evaluations, 2)
-    )

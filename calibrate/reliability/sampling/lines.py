@@ -1,5 +1,6 @@
 """Line sampling and conditional expectation: pf along one direction is integrated, not sampled.
 
+A line adds Σ (Φ(b) − Φ(a)) over its failing stretches (a, b), and pf is the mean over the lines.
 Each line is scanned for every change of sign, so g need not be monotonic along it. A band too thin
 for the scan is made up for by one more point at random, which keeps the estimate unbiased.
 """
@@ -14,7 +15,7 @@ from calibrate.model.arrays import Array
 from calibrate.model.problem import Problem
 from calibrate.model.roots import Brackets, illinois
 from calibrate.reliability.counted import CountedLimitState
-from calibrate.reliability.form.first_order import search
+from calibrate.reliability.form.first_order import search_problem
 from calibrate.reliability.sampling.estimate import Effort, Estimate, Plan, Sums, block_size, run
 
 _LEAST_A_LINE = 25  # Evaluations, of a conditional expectation on a cheap g.
@@ -36,7 +37,7 @@ def line_sampling(
 def conditional_expectation(
     problem: Problem, limit_state: CountedLimitState, effort: Effort, variable: str | None = None
 ) -> Estimate:
-    """Its COV cannot see a region that no line has met, so design points set the least sample."""
+    """Lines along one variable. There must be enough for some to pass each design point."""
     joint = problem.joint
     name = _most_scattered(problem) if variable is None else variable
     if name not in joint.marginals:
@@ -46,7 +47,9 @@ def conditional_expectation(
         direction = np.linalg.solve(joint.cholesky[0], direction)
     direction = direction[:, None] / np.linalg.norm(direction)
     needed = (
-        _lines_to_meet(search(problem, limit_state).centres, direction) if limit_state.cheap else 0
+        _lines_to_meet(search_problem(problem, limit_state).centres, direction)
+        if limit_state.cheap
+        else 0
     )
     estimate = _sample("conditional", limit_state, direction, np.ones(1), 4.0, effort, needed)
     doubt = ""
@@ -102,10 +105,8 @@ def _sample(
         weights = 1 / shares[which]
         return Sums.of(pf * weights, count, float(undefined @ weights), lines.evaluations)
 
-    size, least = (
-        max(block_size(limit_state) // 32, 100),
-        max(least, 4000 if limit_state.cheap else 100),
-    )
+    size = max(block_size(limit_state) // 32, 100)
+    least = max(least, 4000 if limit_state.cheap else 100)
     return run(Plan(method, block, size, least, len(nodes) + 8, overhead=20), limit_state, effort)
 
 
@@ -130,7 +131,7 @@ class _Lines:
         t = nodes[:, None] + (nodes[1] - nodes[0]) * random.random(count)
         g = np.array([self.g(row) for row in t])
         fails = ~(g > 0)
-        # Each node speaks for the line up to the middle of its cells, or to the root in them.
+        # A node's sign holds up to the middle of its cells, or to the root in them.
         edges = (t[1:] + t[:-1]) / 2
         cell, line = np.nonzero(fails[1:] != fails[:-1])
         ends = (t[cell, line], t[cell + 1, line], g[cell, line], g[cell + 1, line])
@@ -144,7 +145,7 @@ class _Lines:
         mass = flip * (special.ndtr(flip * high) - special.ndtr(flip * low))
         probe = probe_sd * random.standard_normal(count)
         expected = fails[np.sum(edges < probe, axis=0), np.arange(count)]
-        surprise = (~(self.g(probe) > 0) * 1.0 - expected) * (probe > self.start)
+        correction = (~(self.g(probe) > 0) * 1.0 - expected) * (probe > self.start)
         weight = probe_sd * np.exp(0.5 * probe**2 * (probe_sd**-2 - 1))
-        pf = np.bincount(line, mass, count) + surprise * weight
+        pf = np.bincount(line, mass, count) + correction * weight
         return pf, np.bincount(line, mass * np.isnan(g[node, line]), count)

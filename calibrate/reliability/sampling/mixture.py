@@ -14,7 +14,7 @@ _WIDENING = 1.15  # A density a little too wide costs little; one too narrow giv
 
 
 @dataclass(frozen=True, eq=False)
-class Bell:
+class Gaussian:
     """A normal density with one variance everywhere but along a few orthonormal axes."""
 
     share: float
@@ -24,22 +24,25 @@ class Bell:
     """As columns."""
     variances: Array = field(default_factory=lambda: np.empty(0))
 
-    def widened(self) -> Bell:
+    def widened(self) -> Gaussian:
         """At least as wide as the standard normal every way, which bounds its weights."""
         variances = np.maximum(self.variances, 1.0)
         return replace(self, variance=max(self.variance, 1.0), variances=variances)
 
 
 class Mixture:
-    def __init__(self, bells: Sequence[Bell]) -> None:
-        self.bells = list(bells)
-        self.shares = np.array([bell.share for bell in bells]) / sum(bell.share for bell in bells)
-        self._means = np.array([bell.mean for bell in bells])
-        self._precisions = np.array([[1 / bell.variance] for bell in bells])
+    def __init__(self, gaussians: Sequence[Gaussian]) -> None:
+        self.gaussians = list(gaussians)
+        self.shares = np.array([gaussian.share for gaussian in gaussians]) / sum(
+            gaussian.share for gaussian in gaussians
+        )
+        self._means = np.array([gaussian.mean for gaussian in gaussians])
+        self._precisions = np.array([[1 / gaussian.variance] for gaussian in gaussians])
         n = self._means.shape[1]
         log_volumes = [
-            (n - len(bell.variances)) * np.log(bell.variance) + np.log(bell.variances).sum()
-            for bell in bells
+            (n - len(gaussian.variances)) * np.log(gaussian.variance)
+            + np.log(gaussian.variances).sum()
+            for gaussian in gaussians
         ]
         self._offsets = (np.log(self.shares) - 0.5 * np.array(log_volumes))[:, None]
         self._offsets -= 0.5 * self._precisions * np.sum(self._means**2, axis=1, keepdims=True)
@@ -48,27 +51,31 @@ class Mixture:
     def cost(self) -> float:
         """Roughly the nanoseconds that it adds to a sample."""
         n = int(self._means.shape[1])
-        return 5.0 * n + sum(6 + n / 20 + len(bell.variances) * (2 + n / 10) for bell in self.bells)
+        return 5.0 * n + sum(
+            6 + n / 20 + len(gaussian.variances) * (2 + n / 10) for gaussian in self.gaussians
+        )
 
     def draw(self, random: np.random.Generator, count: int) -> Array:
         u, first = random.standard_normal((self._means.shape[1], count)), 0
-        for bell, size in zip(self.bells, random.multinomial(count, self.shares), strict=True):
+        for gaussian, size in zip(
+            self.gaussians, random.multinomial(count, self.shares), strict=True
+        ):
             part, first = u[:, first : first + size], first + size
-            if bell.axes is not None:
-                stretch = np.sqrt(bell.variances / bell.variance) - 1
-                part += (bell.axes * stretch) @ (bell.axes.T @ part)
-            part *= np.sqrt(bell.variance)
-            part += bell.mean[:, None]
+            if gaussian.axes is not None:
+                stretch = np.sqrt(gaussian.variances / gaussian.variance) - 1
+                part += (gaussian.axes * stretch) @ (gaussian.axes.T @ part)
+            part *= np.sqrt(gaussian.variance)
+            part += gaussian.mean[:, None]
         return u
 
     def log_parts(self, u: Array) -> Array:
-        """ln(share · density) of each bell at each point, without the powers of 2π."""
+        """ln(share · density) of each Gaussian at each point, without the powers of 2π."""
         parts = (self._means @ u - 0.5 * np.einsum("ic,ic->c", u, u)) * self._precisions
         parts += self._offsets
-        for row, bell in zip(parts, self.bells, strict=True):
-            if bell.axes is not None:
-                along = bell.axes.T @ u - (bell.mean @ bell.axes)[:, None]
-                row -= 0.5 * (1 / bell.variances - 1 / bell.variance) @ np.square(along)
+        for row, gaussian in zip(parts, self.gaussians, strict=True):
+            if gaussian.axes is not None:
+                along = gaussian.axes.T @ u - (gaussian.mean @ gaussian.axes)[:, None]
+                row -= 0.5 * (1 / gaussian.variances - 1 / gaussian.variance) @ np.square(along)
         return np.asarray(parts)
 
     def weights(self, u: Array) -> Array:
@@ -85,35 +92,39 @@ def effective_size(weights: Array) -> float:
     return float(scaled.sum() ** 2 / max(np.square(scaled).sum(), 1))
 
 
-def clustered(u: Array, count: int, random: np.random.Generator) -> list[Bell]:
-    """Unit bells at up to `count` of the points, spread as k-means++ spreads its seeds."""
+def clustered(u: Array, count: int, random: np.random.Generator) -> list[Gaussian]:
+    """Unit Gaussians at up to `count` of the points, spread as k-means++ spreads its seeds."""
     chosen, nearest = list[Array](), np.full(u.shape[1], 1e6)
     while len(chosen) < count and nearest.any():
         chosen.append(u[:, random.choice(len(nearest), p=nearest / nearest.sum())])
         nearest = np.minimum(nearest, np.sum((u - chosen[-1][:, None]) ** 2, axis=0))
-    return [Bell(1 / len(chosen), point) for point in chosen]
+    return [Gaussian(1 / len(chosen), point) for point in chosen]
 
 
-def refitted(bells: Sequence[Bell], u: Array, weights: Array) -> list[Bell]:
+def refitted(gaussians: Sequence[Gaussian], u: Array, weights: Array) -> list[Gaussian]:
     """One step of expectation maximisation, which lowers the cross-entropy to the failures."""
-    belonging = special.softmax(Mixture(bells).log_parts(u), axis=0) * (weights / weights.sum())
+    membership = special.softmax(Mixture(gaussians).log_parts(u), axis=0) * (
+        weights / weights.sum()
+    )
     fitted = []
-    for bell, own in zip(bells, belonging, strict=True):
+    for gaussian, own in zip(gaussians, membership, strict=True):
         if (share := float(own.sum())) > 1e-5:
             near = own > 1e-4 * own.max()
-            fitted.append(_fit(replace(bell, share=share), u[:, near], own[near] / own[near].sum()))
+            fitted.append(
+                _fit(replace(gaussian, share=share), u[:, near], own[near] / own[near].sum())
+            )
     return fitted
 
 
-def _fit(bell: Bell, u: Array, weights: Array) -> Bell:
-    """The bell for these points, with no more detail than their number supports."""
+def _fit(gaussian: Gaussian, u: Array, weights: Array) -> Gaussian:
+    """The Gaussian for these points, with no more detail than their number supports."""
     n, size = len(u), effective_size(weights)
     if size < max(8, n):
-        return bell
+        return gaussian
     mean = u @ weights
     centred = (u - mean[:, None]) * np.sqrt(weights)
     if size < 5 * n + 20:
-        return Bell(bell.share, mean)
+        return Gaussian(gaussian.share, mean)
     variances, axes = np.linalg.eigh(centred @ centred.T)
     # Eigenvalues within the Marchenko-Pastur band around the bulk differ by chance alone.
     ratio, margin = variances / max(np.median(variances), 1e-12), 1.3 * np.sqrt(n / size)
@@ -121,5 +132,5 @@ def _fit(bell: Bell, u: Array, weights: Array) -> Bell:
     bulk = 1.0 if apart.all() else max(float(variances[~apart].mean()), 1e-6)
     bulk *= _WIDENING ** min(1, 4 / n)
     if not apart.any():
-        return Bell(bell.share, mean, bulk)
-    return Bell(bell.share, mean, bulk, axes[:, apart], _WIDENING * variances[apart] + 1e-6)
+        return Gaussian(gaussian.share, mean, bulk)
+    return Gaussian(gaussian.share, mean, bulk, axes[:, apart], _WIDENING * variances[apart] + 1e-6)

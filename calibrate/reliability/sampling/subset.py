@@ -1,5 +1,6 @@
-"""Subset simulation (Au and Beck), with adaptive conditional sampling for its chains.
+"""Subset simulation (Au and Beck 2001), with adaptive conditional sampling for its chains.
 
+A run gives pf = Π P(g < b_i | g < b_(i−1)), for thresholds b_i that fall to 0.
 The estimate is the mean of independent runs. Their scatter gives a COV that includes the
 correlation within chains and between levels, which the usual formula leaves out.
 """
@@ -19,9 +20,7 @@ _ACCEPTANCE = 0.44
 
 
 @dataclass(frozen=True)
-class Descent:
-    """One run."""
-
+class SubsetRun:
     pf: float
     failures: Array
     """Points of the last level that fail, as columns."""
@@ -37,7 +36,7 @@ def subset_simulation(limit_state: CountedLimitState, effort: Effort) -> Estimat
     size = min(level_size(limit_state), max(effort.budget(limit_state) // 40, 10 * _CHAIN))
 
     def block(random: np.random.Generator, count: int) -> Sums:
-        one = descend(limit_state, size, random)
+        one = one_run(limit_state, size, random)
         return Sums(1, one.pf, one.pf**2, one.undefined, one.evaluations)
 
     least = 30 if limit_state.cheap else 8
@@ -50,7 +49,7 @@ def subset_simulation(limit_state: CountedLimitState, effort: Effort) -> Estimat
     return estimate
 
 
-def descend(limit_state: CountedLimitState, size: int, random: np.random.Generator) -> Descent:
+def one_run(limit_state: CountedLimitState, size: int, random: np.random.Generator) -> SubsetRun:
     """Level by level towards failure, with `size` samples on each."""
     n = limit_state.dimension
     u = random.standard_normal((n, size))
@@ -69,7 +68,7 @@ def descend(limit_state: CountedLimitState, size: int, random: np.random.Generat
         u, g, spread = _chains(limit_state, seeds, at_seeds, threshold, size, spread, random)
         evaluations += len(g) - len(at_seeds)
     share, undefined = float(np.mean(g <= 0)), float(np.mean(g == -np.inf))
-    return Descent(probability * share, u[:, g <= 0], probability * undefined, evaluations)
+    return SubsetRun(probability * share, u[:, g <= 0], probability * undefined, evaluations)
 
 
 def _ranked(limit_state: CountedLimitState, u: Array) -> Array:

@@ -12,7 +12,7 @@ from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.rays import lengths, random_directions
 from calibrate.reliability.form.search import find_design_points
 from calibrate.reliability.sampling.estimate import Effort
-from calibrate.reliability.sampling.subset import descend
+from calibrate.reliability.sampling.subset import one_run
 from calibrate.reliability.surfaces.surface import Surface, stand_in
 
 _ROUNDS, _TESTED = 4, 20
@@ -33,7 +33,7 @@ def fit_network(limit_state: CountedLimitState, effort: Effort) -> Surface:
     for finished in range(_ROUNDS + 1):
         effort.progress("Training the network", finished / (_ROUNDS + 1))
         surface = stand_in(_trained(u, g, random), n, 400.0 + 40 * n)
-        failures = descend(surface, 2000, random).failures
+        failures = one_run(surface, 2000, random).failures
         if finished < _ROUNDS:
             new = scattered(each, 8 + np.sqrt(n))
             if failures.size:  # Drawn a little inwards, so that they lie on both sides.

@@ -1,4 +1,4 @@
-"""A quadratic surface, refitted around its own design point (after Bucher and Bourgund)."""
+"""A quadratic surface, refitted around its own design point (Bucher and Bourgund 1990)."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -12,7 +12,7 @@ from calibrate.model.roots import bisect
 from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form import batch as form
 from calibrate.reliability.form.ihlrf import Status
-from calibrate.reliability.form.search import DesignPoint, Findings, find_design_points
+from calibrate.reliability.form.search import DesignPoint, SearchResult, find_design_points
 from calibrate.reliability.sampling.estimate import Effort
 from calibrate.reliability.surfaces.surface import Surface, stand_in
 
@@ -27,8 +27,8 @@ _MOST_CROSSED = 20  # With more variables, the n(n − 1)/2 cross terms are left
 class _Quadratic:
     centre: Array
     constant: float
-    slopes: Array
-    bends: Array
+    gradient: Array
+    hessian: Array
     point: DesignPoint | None = None
     """Its design point, once that is known. A parabola's far root is not g's, so the surface then
     stays level past its vertex along α, and keeps its sign nearer to the origin than this point."""
@@ -37,8 +37,8 @@ class _Quadratic:
         d = u - self.centre[:, None]
         if (point := self.point) is None:
             return self._at(d)
-        if bend := point.alpha @ self.bends @ point.alpha:
-            rise = np.maximum(point.alpha @ self.slopes + point.alpha @ self.bends @ d, 0)
+        if bend := point.alpha @ self.hessian @ point.alpha:
+            rise = np.maximum(point.alpha @ self.gradient + point.alpha @ self.hessian @ d, 0)
             d = d - point.alpha[:, None] * (rise / bend)
         side, inside = np.copysign(1, point.beta), abs(point.beta) - np.linalg.norm(u, axis=0)
         g = side * self._at(d)
@@ -46,7 +46,7 @@ class _Quadratic:
 
     def _at(self, d: Array) -> Array:
         return np.asarray(
-            self.constant + self.slopes @ d + np.sum(d * (self.bends @ d), axis=0) / 2
+            self.constant + self.gradient @ d + np.sum(d * (self.hessian @ d), axis=0) / 2
         )
 
     @property
@@ -57,7 +57,7 @@ class _Quadratic:
     def around(self, point: DesignPoint) -> Self:
         return replace(self, point=point)
 
-    def bent_towards(self, u: Array, g: Array, steepness: float) -> Self:
+    def refitted(self, u: Array, g: Array, steepness: float) -> Self:
         """The least change that fits these values; those far from g = 0 count for little."""
         u, g = u[:, np.isfinite(g)], g[np.isfinite(g)]
         d, (i, j) = u - self.centre[:, None], np.triu_indices(len(u))
@@ -65,13 +65,13 @@ class _Quadratic:
         terms = (np.vstack([np.ones(len(g)), d, d[i] * d[j]]) * weights).T
         stiffness = terms.T @ terms + _RIDGE * np.eye(terms.shape[1])
         change = np.linalg.solve(stiffness, terms.T @ (weights * (g - self(u))))
-        bends = np.zeros_like(self.bends)
-        bends[i, j] = change[len(u) + 1 :]
+        hessian = np.zeros_like(self.hessian)
+        hessian[i, j] = change[len(u) + 1 :]
         return replace(
             self,
             constant=self.constant + change[0],
-            slopes=self.slopes + change[1 : len(u) + 1],
-            bends=self.bends + bends + bends.T,
+            gradient=self.gradient + change[1 : len(u) + 1],
+            hessian=self.hessian + hessian + hessian.T,
         )
 
     def design_point(self) -> DesignPoint | None:
@@ -112,7 +112,7 @@ def fit_quadratic(limit_state: CountedLimitState, effort: Effort) -> Surface:
     elsewhere = np.hstack([_probes(point.u), _other_points(surface, point)])
     return Surface(
         "quadratic",
-        Findings(surface.around(point).limit_state, (point,), median_fails=point.beta <= 0),
+        SearchResult(surface.around(point).limit_state, (point,), median_fails=point.beta <= 0),
         fitted,
         settled,
         _TESTED,
@@ -129,7 +129,7 @@ def _batch(dimension: int) -> int:
 def _corrected(
     limit_state: CountedLimitState, surface: _Quadratic, limit: int, random: np.random.Generator
 ) -> tuple[_Quadratic, DesignPoint, float]:
-    """The surface, bent towards g until it passes a test on new points; and its error on them."""
+    """The surface, refitted to g until it passes a test on new points; and its error on them."""
     n, point = limit_state.dimension, surface.design_point()
     if point is None:
         raise NoAnswerError(
@@ -138,19 +138,19 @@ def _corrected(
         )
     u, g = np.empty((n, 0)), np.empty(0)
     for done in range(_MOST_CORRECTIONS + 1):
-        stand = surface.around(point)
-        new, odds = _on_surface(stand, point, _batch(n), random)
+        bounded = surface.around(point)
+        new, odds = _on_surface(bounded, point, _batch(n), random)
         tests, rest = new[:, :_TESTED], new[:, _TESTED:]
         u, g = np.hstack([u, tests]), np.append(g, limit_state.value(tests))
-        error = _error(point, tests, g[-_TESTED:], stand(tests), odds[:_TESTED])
+        error = _error(point, tests, g[-_TESTED:], bounded(tests), odds[:_TESTED])
         spent = done == _MOST_CORRECTIONS or limit_state.counter.evaluations + _batch(n) > limit
         if error < _CLOSE or spent or n > _MOST_CROSSED:
             break
         u, g = np.hstack([u, rest]), np.append(g, limit_state.value(rest))
-        bent = surface.bent_towards(u, g, point.steepness)
-        if (moved := bent.design_point()) is None:
+        refitted = surface.refitted(u, g, point.steepness)
+        if (moved := refitted.design_point()) is None:
             break
-        surface, point = bent, moved
+        surface, point = refitted, moved
     return surface, point, error
 
 
@@ -194,27 +194,29 @@ def _along_axes(limit_state: CountedLimitState, centre: Array) -> _Quadratic:
     n, axes = len(centre), _STEP * np.eye(len(centre))
     g = _values(limit_state, centre[:, None] + np.hstack([np.zeros((n, 1)), axes, -axes]))
     above, below = g[1 : n + 1], g[n + 1 :]
-    bends = np.diag(above + below - 2 * g[0]) / _STEP**2
-    return _Quadratic(centre, g[0], (above - below) / (2 * _STEP), bends)
+    hessian = np.diag(above + below - 2 * g[0]) / _STEP**2
+    return _Quadratic(centre, g[0], (above - below) / (2 * _STEP), hessian)
 
 
 def _with_cross_terms(limit_state: CountedLimitState, surface: _Quadratic) -> _Quadratic:
-    n, bends = len(surface.centre), surface.bends.copy()
+    n, hessian = len(surface.centre), surface.hessian.copy()
     i, j = np.triu_indices(n, 1)
     if len(i):
         u = surface.centre[:, None] + _STEP * (np.eye(n)[:, i] + np.eye(n)[:, j])
-        bends[i, j] = bends[j, i] = (_values(limit_state, u) - surface(u)) / _STEP**2
-    return _Quadratic(surface.centre, surface.constant, surface.slopes, bends)
+        hessian[i, j] = hessian[j, i] = (_values(limit_state, u) - surface(u)) / _STEP**2
+    return _Quadratic(surface.centre, surface.constant, surface.gradient, hessian)
 
 
 def _next_centre(surface: _Quadratic) -> Array:
     """The surface's design point; its tangent plane's if it has none; else anywhere but here."""
     if point := surface.design_point():
         return point.u
-    slopes = surface.slopes
-    if not slopes.any():
-        return surface.centre + np.linspace(1, 0.5, len(slopes))
-    return np.asarray(slopes * (slopes @ surface.centre - surface.constant) / (slopes @ slopes))
+    gradient = surface.gradient
+    if not gradient.any():
+        return surface.centre + np.linspace(1, 0.5, len(gradient))
+    return np.asarray(
+        gradient * (gradient @ surface.centre - surface.constant) / (gradient @ gradient)
+    )
 
 
 def _on_surface(

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from calibrate.model.arrays import Array
 from calibrate.model.differences import DifferencedLimitState
 from calibrate.reliability.counted import CountedLimitState
-from calibrate.reliability.form.search import Findings
+from calibrate.reliability.form.search import SearchResult
 
 
 @dataclass(frozen=True)
 class Surface:
     kind: str
-    findings: Findings
-    """Its design points; the limit_state in them is the surface."""
+    search: SearchResult
+    """Its design points; the limit state in them is the surface."""
     fitted_points: int
     settled: bool
     tested_points: int

@@ -78,7 +78,7 @@ def _first_order(outcome: Outcome, first: FirstOrder) -> dict[str, Any]:
             {
                 "beta": other.beta,
                 "alpha": _oriented(problem, other.alpha),
-                "design_point": _named(names, joint.to_rows(other.u[:, None])[:, 0]),
+                "design_point": _named(names, joint.to_array(other.u[:, None])[:, 0]),
             }
             for other in first.others
         ],

@@ -97,10 +97,10 @@ def _plane(axes: Axes, outcome: Outcome) -> None:
     u = np.array(np.meshgrid(grid, grid)).reshape(2, -1)
     angles = np.linspace(0, 2 * np.pi, 241)
     circle = np.array([np.cos(angles), np.sin(angles)])
-    low, high = np.nanmin(rim := joint.to_rows(reach * circle), axis=1), np.nanmax(rim, axis=1)
-    x = joint.to_rows(u)
+    low, high = np.nanmin(rim := joint.to_array(reach * circle), axis=1), np.nanmax(rim, axis=1)
+    x = joint.to_array(u)
     if outcome.surface:
-        g = outcome.surface.findings.limit_state.source.value(u)
+        g = outcome.surface.search.limit_state.source.value(u)
     else:
         if not joint.independent:  # A square in u would leave corners of the picture blank.
             x = low[:, None] + (high - low)[:, None] * (u + reach) / (2 * reach)
@@ -115,15 +115,15 @@ def _plane(axes: Axes, outcome: Outcome) -> None:
         label = "failure on the surface" if outcome.surface else "failure"
         handles.append(Patch(color=_FAILURE, alpha=0.3, label=label))
     for radius in np.arange(1, reach, max(1, reach // 6)):
-        axes.plot(*joint.to_rows(radius * circle), color=_GREY, linewidth=0.5)
+        axes.plot(*joint.to_array(radius * circle), color=_GREY, linewidth=0.5)
     handles.append(
         Line2D(
             [], [], color=_GREY, linewidth=0.5, label="‖u‖ = 1, 2, …" if reach < 12 else "equal ‖u‖"
         )
     )
-    handles += axes.plot(*joint.to_rows(np.zeros((2, 1))), "k+", label="median")
+    handles += axes.plot(*joint.to_array(np.zeros((2, 1))), "k+", label="median")
     if points:
-        stars = joint.to_rows(np.array([point.u for point in points]).T)
+        stars = joint.to_array(np.array([point.u for point in points]).T)
         handles += axes.plot(*stars, "o", color=_FAILURE, mec="k", label="design point")
     for set_limits, limits in (
         (axes.set_xlim, (low[0], high[0])),
