@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from calibrate.calibration import penalty
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.level_4 import expected_cost
 from calibrate.model.arrays import Array
@@ -16,6 +17,7 @@ FORMULAS = {
     "resistance": "Σ w (z / required z − 1)²",
     "material": "Σ w z / today's z",
     "cost": "Σ w cost",
+    "penalty": "Σ w penalty",
 }
 
 
@@ -35,7 +37,11 @@ class Objective:
     def losses(self, log_z: Array, beta: Array, cases: Array | None = None) -> Array:
         if self.name == "cost":
             return expected_cost(self.model, log_z, beta, cases)
-        return np.square(self._residual(log_z, beta, slice(None) if cases is None else cases))
+        at = slice(None) if cases is None else cases
+        if self.name == "penalty":
+            values = penalty.arguments(log_z, beta, self.targets[at])
+            return self.model.formula("penalty", values, cases)
+        return np.square(self._residual(log_z, beta, at))
 
     def _residual(self, log_z: Array, beta: Array, cases: Array | slice) -> Array:
         """e, whose square is the loss in `FORMULAS`. It rises with z."""
@@ -52,14 +58,14 @@ class Objective:
 
         `slope` is dβ/d log z. For a cost, e and r follow from its central differences.
         """
+        if self.name == "penalty":
+            return _as_square(*penalty.expansion(self.model, log_z, beta, slope, self.targets)[:2])
         if self.name == "cost":
             step = 1e-4
             below, here, above = (
                 self.losses(log_z + d, beta + slope * d) for d in (-step, 0, step)
             )
-            first, second = (above - below) / (2 * step), (above - 2 * here + below) / step**2
-            rate = np.sqrt(np.maximum(second, 0.5 * np.abs(first)) / 2) + 1e-150
-            return first / (2 * rate), rate
+            return _as_square((above - below) / (2 * step), (above - 2 * here + below) / step**2)
         residual = self._residual(log_z, beta, slice(None))
         if self.name == "beta":
             return residual, slope
@@ -67,3 +73,9 @@ class Objective:
             log_rate = np.minimum(log_phi(beta) - special.log_ndtr(-self.targets), 150)
             return residual, slope * np.exp(log_rate)
         return residual, residual + 1 if self.name == "resistance" else residual / 2
+
+
+def _as_square(first: Array, second: Array) -> tuple[Array, Array]:
+    """e and r from the derivatives 2 e r and 2 r², with the second raised to make it convex."""
+    rate = np.sqrt(np.maximum(second, 0.5 * np.abs(first)) / 2) + 1e-150
+    return first / (2 * rate), rate

@@ -15,7 +15,7 @@ from calibrate.calibration.cases.verification import Check, verify
 from calibrate.calibration.design_values import DesignValues, design_values
 from calibrate.calibration.factor_sets import FactorSet, assess, failure
 from calibrate.calibration.objective import Objective
-from calibrate.calibration.optimise.optimiser import Optimum, optimise
+from calibrate.calibration.optimise.optimiser import FirstCurves, Optimum, first_curves, optimise
 from calibrate.calibration.sensitivity import Sensitivity, sensitivity
 from calibrate.calibration.study.study import LEVEL_NAMES, Study
 from calibrate.calibration.targets import make_objective, stated_targets
@@ -32,6 +32,7 @@ class Options:
     design_values: bool = False
     sensitivity: bool = False
     compare_levels: bool = False
+    splits: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,14 @@ class Outcome:
 def run(study: Study, options: Options, seed: int, progress: Progress = silent) -> Outcome:
     _check_options(study, options)
     progress("Solving today's set", 0.0)
-    outcome = _calibrate(CodeModel(study, seed), None, progress)
+    return examined(calibrated(CodeModel(study, seed), progress), options, progress)
+
+
+def examined(calibration: Outcome, options: Options, progress: Progress = silent) -> Outcome:
+    """A copy of what `calibrated` found, with the work that the options ask for, and warnings."""
+    outcome = replace(calibration, failures=[*calibration.failures], warnings=[])
+    study = outcome.study
+    _check_options(study, options)
     model, objective, optimum = outcome.model, outcome.objective, outcome.optimum
     if outcome.has_objective:
         if options.verify and study.method in ("form", "sorm"):
@@ -118,13 +126,24 @@ def _check_options(study: Study, options: Options) -> None:
         if options.design_values and study.method in MOMENT_METHODS:
             message = f'design values need a design point, which {study.method} lacks. Use "form".'
             raise InputError(message, path=("method",))
-        if options.sensitivity and not study.free_factors:
-            message = "sensitivity needs a factor to calibrate. Give one a min and a max."
+        if (options.sensitivity or options.splits) and not study.free_factors:
+            work = "sensitivity needs" if options.sensitivity else "splits need"
+            message = f"{work} a factor to calibrate. Give one a min and a max."
             raise InputError(message, path=("factors",))
 
 
-def _calibrate(model: CodeModel, level_4: Objective | None, progress: Progress) -> Outcome:
-    """`level_4` gives its targets and floors to a study that has none of its own."""
+def calibrated(
+    model: CodeModel,
+    progress: Progress,
+    curves: FirstCurves = first_curves,
+    level_4: Objective | None = None,
+    near: dict[str, float] | None = None,
+) -> Outcome:
+    """Today's, the optimal and the rounded set.
+
+    `level_4` gives its targets and floors to a study that has none of its own. With `near`, only
+    the optimum nearest those factors is sought.
+    """
     current = assess(model, model.study.today)
     targets = level_4.targets if level_4 else stated_targets(model, current.beta_mean)
     outcome = Outcome(Objective(model, targets, None, model.today_z), {"current": current})
@@ -134,7 +153,7 @@ def _calibrate(model: CodeModel, level_4: Objective | None, progress: Progress) 
         outcome.objective = replace(objective, floors=level_4.floors) if level_4 else objective
         outcome.sets["current"] = current.scored(objective)
         if model.study.free_factors:
-            outcome.optimum = optimise(outcome.objective, progress)
+            outcome.optimum = optimise(outcome.objective, progress, curves, near, bool(near))
             outcome.sets |= outcome.optimum.sets
             outcome.failures += filter(None, [outcome.optimum.failure])
         else:
@@ -162,8 +181,8 @@ def _levels(outcome: Outcome, progress: Progress) -> list[Level]:
         objective = "beta" if study.level == 4 else study.objective
         other = replace(study, level=level, method=method, objective=objective)
         level_4 = outcome.objective if study.level == 4 else None
-        outcomes[level] = _calibrate(
-            CodeModel(other, model.seed, model.family, model.batches), level_4, progress
+        outcomes[level] = calibrated(
+            CodeModel(other, model.seed, model.family, model.batches), progress, level_4=level_4
         )
         outcome.warnings += [
             f"at level {LEVEL_NAMES[level]}, {why}" for why in outcomes[level].failures

@@ -10,8 +10,9 @@ from calibrate.calibration.cases.curve_refinement import checked
 from calibrate.calibration.cases.curves import Curves
 from calibrate.calibration.optimise.optimiser import first_curves
 from calibrate.calibration.run import Outcome
-from calibrate.errors import InputError, suggestion
+from calibrate.errors import InputError, suggestion, under
 from calibrate.model.arrays import Array
+from calibrate.model.keys import number
 from calibrate.progress import silent
 
 
@@ -62,12 +63,15 @@ class WhatIf:
     def at(self, changes: Mapping[str, float]) -> Trial:
         """The proposal with some factors changed. A β beyond its curve is solved afresh."""
         model, factors = self.model, self.outcome.sets[self.outcome.proposed].factors
+        changes = dict(changes)
         for name, value in changes.items():
+            with under(name):
+                changes[name] = number(value)
             if name not in factors:
                 raise InputError(f"'{name}' is not a factor. {suggestion(name, factors)}")
-            if name in self.locked and value != factors[name]:
+            if name in self.locked and changes[name] != factors[name]:
                 raise InputError(f"{name} also sets β directly. Change it in the study, and run.")
-        factors = factors | dict(changes)
+        factors = factors | changes
         z = model.size(factors, model.today_z)
         model.require_sized(z)
         betas = self.read(np.log(z))[1]

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calibrate.calibration import penalty
 from calibrate.calibration.optimise import quadratic_program
 from calibrate.calibration.optimise.problem import OptimisationProblem
 from calibrate.model.arrays import Array
@@ -58,10 +59,15 @@ class ConvexModel:
         self.hinge_slopes = np.empty((0, len(x), len(cases)))
         if len(offsets) > 1:
             self._add_hinges(np.maximum(by_log_z, 0), offsets, slopes - direction)
-        if len(betas) > 1 and objective.name in ("beta", "probability", "cost"):
+        if len(betas) > 1 and objective.name in ("beta", "probability", "cost", "penalty"):
             price = np.where(beta_slope > 0, np.maximum(-by_log_z, 0) / beta_slope, 0)
             others = (beta_slope - beta_slopes)[:, None] * direction
             self._add_hinges(price, beta - betas, others)
+        if objective.name == "penalty":
+            *_, place, jump = penalty.expansion(model, log_z, beta, beta_slope, objective.targets)
+            self._add_hinges(
+                np.maximum(jump, 0), -np.abs(place), np.sign(place)[:, None] * direction
+            )
         self.margins, gradients = problem.constraint_margins(x)
         self.margin_slopes = gradients * scale
         if objective.floors is not None:
@@ -72,7 +78,7 @@ class ConvexModel:
     def _add_hinges(self, price: Array, values: Array, slopes: Array) -> None:
         values = np.where(np.isfinite(values) & (price > 0), values * price, -np.inf)
         self.hinge_values = np.concatenate([self.hinge_values, values])
-        self.hinge_slopes = np.concatenate([self.hinge_slopes, slopes * price])
+        self.hinge_slopes = np.concatenate([self.hinge_slopes, slopes * price[..., None, :]])
 
     def _hinges_within(self, radius: float) -> Array:
         """The hinges that a step could reach, as (hinges of a case, cases, slopes and value)."""

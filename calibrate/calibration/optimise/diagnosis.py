@@ -43,6 +43,15 @@ def _equalities(problem: OptimisationProblem, x: Array) -> list[Array]:
     return [one for one in active if np.any(np.abs(active + one).sum(axis=1) < 1e-9)]
 
 
+def penalty_jumps(problem: OptimisationProblem, x: Array) -> bool:
+    """Whether a penalty has a step near these factors, which no slope can lead a search over."""
+    cases = np.unique(np.linspace(0, len(problem.curves.low) - 1, 100).astype(int))
+    log_z = problem.log_z(x, cases) + np.linspace(-0.3, 0.3, 301)[:, None]
+    losses = problem.objective.losses(log_z, problem.beta(log_z, cases), cases)
+    rise = np.abs(np.diff(losses, axis=0))
+    return bool(np.any(rise[1:-1] > 3 * (rise[:-2] + rise[2:]) + 1e-9 * np.abs(losses[2:-1])))
+
+
 def obstacles(problem: OptimisationProblem, closest: Point, on_grid: bool) -> str:
     """Why no set of factors is allowed, told from the set that comes closest."""
     objective, factors = problem.objective, problem.factors(closest.x)

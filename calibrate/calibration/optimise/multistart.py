@@ -14,14 +14,17 @@ _MOST_MIDPOINTS = 6
 _NEARLY_AS_GOOD = 0.03  # As a share of the objective.
 
 
-def local_optima(problem: OptimisationProblem, progress: Progress) -> list[Point]:
+def local_optima(
+    problem: OptimisationProblem, given: list[Array], local: bool, progress: Progress
+) -> list[Point]:
     """The distinct local optima that were found, best first; of equals, that nearest today."""
     model = problem.objective.model
     kinked = len(model.study.combinations) > 1 or len(model.situations.of_cases) > 1
-    starts = _starting_points(problem, thorough=kinked)
+    kinked |= problem.objective.name == "penalty"
+    starts = given if local else [problem.today, *given, *_starting_points(problem, kinked)]
     optima: list[Point] = []
-    for number, start in enumerate([problem.today, *starts]):
-        progress("Optimising", number / (len(starts) + 2))
+    for number, start in enumerate(starts):
+        progress("Optimising", number / (len(starts) + 1))
         if not any(_distance(problem, start, point.x) < 0.01 for point in optima):
             add_optimum(problem, optima, descend(problem, start))
     _search_between(problem, optima)

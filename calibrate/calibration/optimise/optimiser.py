@@ -1,5 +1,6 @@
 """The optimal and the rounded factors: found on the curves, and confirmed by fresh solutions."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 
@@ -18,10 +19,14 @@ from calibrate.model.arrays import DEFAULT_SEED, Array
 from calibrate.progress import Progress
 
 _NEAREST_END, _FARTHEST_END = 0.5, 1.4  # Of a first curve from today's log z.
+_LOCAL_REACH = 0.2
 _RETABULATIONS = 5
 _FLOOR_SLACK = 1e-6
 _EXCESS_WORTH_REMOVING = (1e-5, 0.05)  # Of the lowest β over its floor.
 _USELESS_ERROR = 0.5  # In β.
+
+FirstCurves = Callable[[CodeModel, Progress], Curves]
+"""Gives the curves on which a search starts. They are widened or refined if that is needed."""
 
 
 @dataclass
@@ -56,11 +61,26 @@ def first_curves(model: CodeModel, progress: Progress) -> Curves:
     return tabulate(model, low, high, progress=progress)
 
 
-def optimise(objective: Objective, progress: Progress) -> Optimum:
+def optimise(
+    objective: Objective,
+    progress: Progress,
+    first: FirstCurves = first_curves,
+    start: Mapping[str, float] | None = None,
+    local: bool = False,
+) -> Optimum:
+    """`start` is a set to descend from: besides the usual starts or, if `local`, in their place."""
     model = objective.model
-    curves, spacing = first_curves(model, progress), SPACING
+    given = [np.array([start[f.name] for f in model.study.free_factors])] if start else []
+    if start and local:
+        centre, reach = np.log(model.size(start, model.today_z)), _LOCAL_REACH * model.stride
+        curves = tabulate(model, centre - reach, centre + reach, progress=progress)
+    else:
+        curves = first(model, progress)
+    spacing = SPACING
     for _ in range(_RETABULATIONS):
-        optimum, reached, error = _attempt(OptimisationProblem(objective, curves), progress)
+        optimum, reached, error = _attempt(
+            OptimisationProblem(objective, curves), given, local, progress
+        )
         inside = all(curves.covers(log_z).all() for log_z in reached)
         if inside and not error > curve_tolerance(model):
             return optimum
@@ -83,11 +103,11 @@ def optimise(objective: Objective, progress: Progress) -> Optimum:
 
 
 def _attempt(
-    problem: OptimisationProblem, progress: Progress
+    problem: OptimisationProblem, given: list[Array], local: bool, progress: Progress
 ) -> tuple[Optimum, list[Array], float]:
     """The result on these curves, the log z that it reached, and the curves' error there."""
     model, optimum = problem.objective.model, Optimum(problem=problem)
-    optima = local_optima(problem, progress)
+    optima = local_optima(problem, given, local, progress)
     points = {"optimal": optima[0]}
     if optima[0].feasible and any(factor.step for factor in problem.free):
         points["rounded"], finished = best_on_grid(problem, optima, progress)
@@ -116,6 +136,11 @@ def _attempt(
         if name == "optimal":
             optimum.on_bounds = diagnosis.on_bounds(problem, point.x)
             optimum.indistinguishable = diagnosis.indistinguishable(problem, point.x)
+    if problem.objective.name == "penalty" and diagnosis.penalty_jumps(problem, optima[0].x):
+        optimum.warnings.append(
+            "the penalty jumps as β changes, so better factors may exist than were found. Make it "
+            "continuous, or set a floor with beta_min."
+        )
     if problem.solver_failures:
         optimum.warnings.append(
             "the convex solver (cvxpy with Clarabel) failed, so the 'optimal' and rounded factors "

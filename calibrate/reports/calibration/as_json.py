@@ -11,6 +11,7 @@ from calibrate.calibration.design_values import DesignValues
 from calibrate.calibration.factor_sets import FactorSet, governing_combinations
 from calibrate.calibration.run import Outcome
 from calibrate.reports.calibration import design_values
+from calibrate.reports.calibration.by_leading import beta_by_leading
 from calibrate.reports.json_output import Ready, jsonable
 
 
@@ -27,6 +28,7 @@ def calibration_json(outcome: Outcome) -> dict[str, Any]:
             name: set_summary(chosen)
             | {
                 "beta": chosen.beta,
+                "beta_by_leading": Ready(beta_by_leading(model, chosen)),
                 "z": chosen.z,
                 "combination": Ready(governing_combinations(model, chosen).tolist()),
             }

@@ -8,6 +8,7 @@ from calibrate.calibration.factor_sets import governing_combinations, reasons
 from calibrate.calibration.run import Outcome
 from calibrate.calibration.study.family import Family
 from calibrate.model.arrays import Array
+from calibrate.reports.calibration.by_leading import columns_by_leading
 from calibrate.reports.calibration.wording import ALPHA_ORDER, ALPHA_SIGN, SET_NAMES
 from calibrate.reports.document import Cells, Table
 
@@ -38,6 +39,9 @@ def cases_table(outcome: Outcome) -> Table:
         columns[f"combination {SET_NAMES[name]}"] = governing_combinations(model, chosen)
         if model.situations.leading.any():
             columns[f"leading load {SET_NAMES[name]}"] = model.situations.leading[chosen.governing]
+        for load, beta in columns_by_leading(model, chosen).items():
+            heading = f"β {SET_NAMES[name]}, {load} leading"
+            columns[heading], formats[heading] = beta, ".3f"
         if model.study.method == "sampling":
             columns[f"standard error {SET_NAMES[name]}"] = chosen.solved.caveat[chosen.governing]
             formats[f"standard error {SET_NAMES[name]}"] = ".4f"

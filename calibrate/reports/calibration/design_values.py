@@ -144,6 +144,8 @@ def design_values_sheet(outcome: Outcome, found: DesignValues) -> Sheet:
         k: v for k, v in symbols.items() if any(s.spreads[k].mean is not None for s in lines)
     }
     means = {symbol: [s.spreads[key].mean for s in lines] for key, symbol in symbols.items()}
+    if "psi" in symbols:
+        means["largest ψ"] = [s.spreads["psi"].highest for s in lines]
     ranges = {
         f"{symbol} {word}": [getattr(s.spreads[key], end) for s in lines]
         for key, symbol in list(symbols.items())[:-1]
@@ -151,7 +153,8 @@ def design_values_sheet(outcome: Outcome, found: DesignValues) -> Sheet:
     }
     notes = [
         "Each case is sized to meet its target exactly. γM is nominal/X* of a variable that "
-        "resists. ψ is an accompanying load's X* over its X* where it leads.",
+        "resists. ψ is an accompanying load's X* over its X* where it leads. A code needs "
+        "the largest ψ, since the mean falls short in some cases.",
         f"{ALPHA_SIGN} {_EMPTY}",
     ]
     notes += [ALPHA_ORDER] * bool(outcome.study.correlations)

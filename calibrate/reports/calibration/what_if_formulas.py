@@ -36,9 +36,11 @@ def case_formulas(outcome: Outcome, cells: Mapping[str, str]) -> CaseFormulas | 
                 return None
         own = {name: cell for name, cell in cells.items() if name in batch.factors}
         written = [formulas(expression, own, values, len(batch.cases))]
-        if outcome.study.objective == "cost":
+        if (key := outcome.study.objective) in batch.formulas:
             in_row = {"z": Z_CELL, "pf": _PF}
-            written.append(formulas(batch.formulas["cost"], in_row, values, len(batch.cases)))
+            if key == "penalty":
+                in_row |= {"beta": BETA_CELL, "target": TARGET_CELL}
+            written.append(formulas(batch.formulas[key], in_row, values, len(batch.cases)))
         for column, texts in zip((z, loss), written, strict=False):
             if texts is None:
                 return None
@@ -52,6 +54,5 @@ def _losses(outcome: Outcome) -> list[str]:
         "probability": f"({_PF}/NORMSDIST(-{TARGET_CELL})-1)^2",
         "resistance": f"({Z_CELL}/{{:.12G}}-1)^2",
         "material": f"{Z_CELL}/{{:.12G}}",
-        "cost": "",
-    }[outcome.study.objective]
+    }.get(outcome.study.objective, "")
     return [template.format(z) for z in outcome.objective.reference_z.tolist()]
