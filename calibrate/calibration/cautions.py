@@ -11,6 +11,7 @@ from calibrate.calibration.cases.sizing import size
 from calibrate.calibration.cases.verification import LARGEST_DIFFERENCE, Check
 from calibrate.calibration.factor_sets import FactorSet
 from calibrate.calibration.optimise.optimiser import Optimum
+from calibrate.calibration.sizing_cautions import default_nominals, of_sizes
 from calibrate.calibration.study.axes import TARGET, all_rows, own
 from calibrate.calibration.study.batches import Batch
 from calibrate.calibration.study.study import Study
@@ -54,6 +55,7 @@ def of_study(model: CodeModel) -> Iterator[str]:
         )
     yield from _mixed_periods(study)
     yield from _likely_mistakes(model)
+    yield from default_nominals(model)
     if study.level == 4 and (study.target is not None or own(TARGET) in model.family.numbers):
         yield "target_beta is not used: at level 4 each case's target is the β that costs least."
     for factor in study.free_factors:
@@ -193,6 +195,7 @@ def of_sets(model: CodeModel, sets: Mapping[str, FactorSet]) -> Iterator[str]:
     def cases(flags: Sequence[Array]) -> list[int]:
         return list(np.unique(model.situations.case[np.any(flags, axis=0)]).tolist())
 
+    yield from of_sizes(model, sets)
     solved, method = [chosen.solved for chosen in sets.values()], model.study.method
     if found := cases([one.beta < 0 for one in solved]):
         yield f"β is negative in {model.family.name(found)}: failure is more likely than not."

@@ -8,6 +8,7 @@ from functools import lru_cache, reduce
 
 import numpy as np
 
+from calibrate.calibration.cases import poles
 from calibrate.model.arrays import Array, Column
 from calibrate.model.expressions.branches import switch
 from calibrate.model.expressions.derivatives import derivative
@@ -21,6 +22,8 @@ Values = Mapping[str, Column]
 _SCAN = 2.0 ** np.arange(-45, 55, 0.5)
 _PRECISION = 1e-13
 _BESIDE = 1e-11
+_LARGER = 2.0 ** np.concatenate([np.arange(0.03, 2, 0.06), np.arange(2, 20, 0.25)])
+ANY_Z = 0.0, np.inf
 
 
 @lru_cache(maxsize=1024)
@@ -42,24 +45,91 @@ def degree_in_z(expression: Expression) -> float:
 
 
 @np.errstate(all="ignore")
-def size(margins: Margins, values: Values, guess: Column = None) -> Column:
-    """z; NaN where none passes, and 0 where any would.
+def size(
+    margins: Margins, values: Values, guess: Column = None, z_range: tuple[float, float] = ANY_Z
+) -> Column:
+    """The least z from the start of `z_range`; NaN where none passes, and 0 where any would.
 
-    Given a guess, a nonlinear check is solved near it instead of being scanned from zero.
+    It may exceed the range's end, which the caller judges. Given a guess, a nonlinear check is
+    solved near it instead of being scanned.
     """
-    if all(degree_in_z(margin) <= 1 for margin in margins):
-        return _linear(margins, values)
+    low, high = z_range
+    if _is_linear(margins):
+        return _linear(margins, values, low)
+    if guess is not None or not poles.denominators(margins):
+        z = _least(margins, values, guess, low)
+        if not poles.denominators(margins) or (
+            np.all(z > 0) and poles.clear_of_poles(margins, values, z)
+        ):
+            return z
+    last = [poles.last_pole(one, values, high) for one in poles.denominators(margins)]
+    start = np.maximum(reduce(np.maximum, (pole for pole, _ in last)), low)
+    z = _least(margins, values, None, start)
+    # Where a denominator ends negative and no root lies above its pole, the near side is below.
+    end = reduce(np.minimum, (np.where(up | (pole == 0), np.inf, pole) for pole, up in last))
+    if np.any(retry := (end < np.inf) & ~((z > start) | (z == low))):
+        lower = reduce(np.maximum, (np.maximum(pole * up, low) for pole, up in last))
+        below = _least(margins, values, None, lower)
+        z, start = (
+            np.where(retry, np.where(below < end, below, np.nan), z),
+            np.where(retry, lower, start),
+        )
+    return np.where((z == start) & (start > low), 0.0, z)
+
+
+@np.errstate(all="ignore")
+def false_root(margins: Margins, values: Values, z: Column, z_range: tuple[float, float]) -> Column:
+    """A smaller z that passes too, but beyond a pole; NaN if there is none."""
+    if not poles.denominators(margins):
+        return np.nan
+    least = np.maximum(_least(margins, values, None, z_range[0]), _SCAN[0])
+    return np.where(least < z * (1 - 1e-6), least, np.nan)
+
+
+@np.errstate(all="ignore")
+def next_range(margins: Margins, values: Values, z: Column, high: float) -> tuple[Column, Column]:
+    """A larger z that fails, and one larger still that passes again; NaN if there is none."""
+    fails: Column = np.nan
+    again: Column = np.nan
+    if not _is_linear(margins):
+        for jump in _jumps(margins):  # A gap behind a jump can be too narrow for the scan.
+            place = _place(jump, values, z) * (1 + _BESIDE)
+            gap = (place > z) & (_spare(margins, values, place) < 0)
+            fails = np.fmin(fails, np.where(gap, place, np.nan))
+        for times in _LARGER:
+            spare = np.where(z * times <= high, _spare(margins, values, z * times), np.nan)
+            fails = np.fmin(fails, np.where(spare < 0, z * times, np.nan))
+            again = np.fmin(again, np.where((spare > 0) & (z * times > fails), z * times, np.nan))
+    return fails, again
+
+
+def _is_linear(margins: Margins) -> bool:
+    return all(degree_in_z(margin) <= 1 for margin in margins)
+
+
+def _spare(margins: Margins, values: Values, z: Column) -> Column:
+    """The margin of the tightest check."""
+    return reduce(np.minimum, compiled(*margins)({**values, "z": z}))
+
+
+def _least(margins: Margins, values: Values, guess: Column, start: Column) -> Column:
+    """The least z from `start` that passes, whatever poles there are."""
     jumps = _jumps(margins)
+    at_start = np.any(start) and (start > 0) & (_spare(margins, values, np.asarray(start)) >= 0)
     if guess is not None and not jumps:
-        return _refine(margins, values, guess, 0.0, np.inf)
-    scan = _SCAN if guess is None else _SCAN[np.searchsorted(_SCAN, np.min(guess) / 64) :]
-    low, high, before_peak = _scan(margins, values, scan)
+        z = _refine(
+            margins, values, np.where(at_start, np.nan, np.maximum(guess, start)), start, np.inf
+        )
+        return np.where(at_start, start, z)
+    first = np.min(start) if guess is None else max(np.min(start), np.min(guess) / 64)
+    scan = _SCAN[np.searchsorted(_SCAN, first) :]
+    low, high, before_peak = _scan(margins, values, scan, start)
     z = _refine(margins, values, np.where(np.isfinite(high), high, np.nan), low, high)
     # A check can pass in a window so narrow, just under a peak, that the scan steps over it.
-    z = np.fmin(z, _refine(margins, values, before_peak, 0.0, np.inf))
+    z = np.fmin(z, _refine(margins, values, before_peak, start, np.inf))
     for jump in jumps:
-        z = np.fmin(z, _passing_beside(jump, margins, values, guess))
-    return np.where(high == scan[0], 0.0, z)
+        z = np.fmin(z, _passing_beside(jump, margins, values, guess, start))
+    return np.where(at_start, start, np.where((high == scan[0]) & (start == 0), 0.0, z))
 
 
 @lru_cache(maxsize=1024)
@@ -69,14 +139,20 @@ def _jumps(margins: Margins) -> tuple[Expression, ...]:
     return tuple(jump for jump in map(switch, parts) if jump is not None)
 
 
-def _passing_beside(jump: Expression, margins: Margins, values: Values, guess: Column) -> Column:
+def _place(jump: Expression, values: Values, guess: Column) -> Column:
+    return np.fmax(size((jump,), values, guess), size((-jump,), values, guess))
+
+
+def _passing_beside(
+    jump: Expression, margins: Margins, values: Values, guess: Column, start: Column
+) -> Column:
     """The start of a window that ends or begins at a jump, and that a scan may step over."""
-    place = np.fmax(size((jump,), values, guess), size((-jump,), values, guess))
+    place = _place(jump, values, guess)
     found: Column = np.nan
     for z in (place * (1 - _BESIDE), place, place * (1 + _BESIDE)):
-        passes = reduce(np.minimum, compiled(*margins)({**values, "z": z})) >= 0
-        start = np.where(passes & (z > 0), z, np.nan)
-        found = np.fmin(found, _refine(margins, values, start, z / np.sqrt(2), z))
+        inside = np.where((_spare(margins, values, z) >= 0) & (z > start), z, np.nan)
+        low = np.maximum(z / np.sqrt(2), start)
+        found = np.fmin(found, _refine(margins, values, inside, low, z))
     return found
 
 
@@ -92,13 +168,13 @@ def linearise(
     """
     offsets = np.empty((len(margins), len(z)))
     slopes = np.empty((len(margins), len(factors), len(z)))
-    for row, margin in enumerate(margins):
+    for check, margin in enumerate(margins):
         program = compiled(margin, *(derivative(margin, name) for name in ("z", *factors)))
         spare, by_z, *by_factor = program({**values, "z": z})
         gain = np.where(by_z > 0, -1 / (z * by_z), 0.0)
-        offsets[row] = np.where(spare > 0, np.where(by_z > 0, spare * gain, -np.inf), 0.0)
+        offsets[check] = np.where(spare > 0, np.where(by_z > 0, spare * gain, -np.inf), 0.0)
         for column, partial in enumerate(by_factor):
-            slopes[row, column] = partial * gain
+            slopes[check, column] = partial * gain
     slopes[~np.isfinite(slopes)] = 0
     return offsets, slopes
 
@@ -108,8 +184,8 @@ def _with_slopes(margins: Margins, values: Values, z: Column) -> list[tuple[Colu
     return list(zip(results[: len(margins)], results[len(margins) :], strict=True))
 
 
-def _linear(margins: Margins, values: Values) -> Column:
-    least: Column = 0.0
+def _linear(margins: Margins, values: Values, low: float) -> Column:
+    least: Column = low
     most: Column = np.inf
     for spare, slope in _with_slopes(margins, values, np.float64(0)):
         root = -spare / slope
@@ -121,22 +197,23 @@ def _linear(margins: Margins, values: Values) -> Column:
     return np.where((least <= most) & (least < np.inf), least, np.nan)
 
 
-def _scan(margins: Margins, values: Values, scan: Array) -> tuple[Column, Column, Column]:
+def _scan(
+    margins: Margins, values: Values, scan: Array, start: Column
+) -> tuple[Column, Column, Column]:
     """The two scanned z around the first that passes, and one before the first peak below it."""
     high: Column = np.inf
     before_peak: Column = np.nan
     previous: Column = np.nan
-    program = compiled(*margins)
     for z in scan:
-        spare = reduce(np.minimum, program({**values, "z": z}))
+        spare = np.where(z > start, _spare(margins, values, z), np.nan)
         searching = np.isinf(high)
         fell = searching & np.isnan(before_peak) & (spare < previous * (1 + 1e-9))
-        before_peak = np.where(fell, z / 2, before_peak)
+        before_peak = np.where(fell, np.maximum(z / 2, start), before_peak)
         high = np.where(searching & (spare >= 0), z, high)
         previous = spare
         if np.isfinite(high).all():
             break
-    return high / np.sqrt(2), high, before_peak
+    return np.maximum(high / np.sqrt(2), start), high, before_peak
 
 
 def _refine(margins: Margins, values: Values, z: Column, low: Column, high: Column) -> Column:
