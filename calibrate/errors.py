@@ -45,6 +45,28 @@ class InputError(CalibrateError, ValueError):
         return f"{place}: {self.message}" if place else self.message
 
 
+@dataclass(frozen=True)
+class Choice:
+    """One answer to a question: `option` is the keyword argument that takes `value`."""
+
+    text: str
+    option: str
+    value: str
+
+
+class Question(InputError):
+    """The input can be read in more than one way, and only the user knows which is meant."""
+
+    def __init__(self, message: str, *, place: str = "", choices: Iterable[Choice] = ()) -> None:
+        super().__init__(message, place=place)
+        self.choices = tuple(choices)
+
+    @property
+    def option(self) -> str:
+        """The keyword argument that answers it."""
+        return self.choices[0].option if self.choices else ""
+
+
 class NoAnswerError(CalibrateError, RuntimeError):
     """The input is valid but has no answer that can be trusted; commands exit 1.
 

@@ -1,6 +1,7 @@
 """The cells of one sheet or CSV file as they were saved, before any meaning is given to them."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from calibrate.errors import InputError
@@ -27,6 +28,32 @@ class Percentage(float):
     """A number that a spreadsheet shows with %: 0.1 for 10%."""
 
 
+class WithUnit(float):
+    """A number whose format shows a unit after it."""
+
+    unit: str
+
+    def __new__(cls, value: float, unit: str = "") -> "WithUnit":
+        cell = super().__new__(cls, value)
+        cell.unit = unit
+        return cell
+
+
+class Quantity(str):
+    """Such a number as the text `8 m`, in a column that has another unit or none."""
+
+    value: float
+    unit: str
+
+    def __new__(cls, number: WithUnit) -> "Quantity":
+        cell = super().__new__(cls, f"{as_text(number)} {number.unit}")
+        cell.value, cell.unit = float(number), number.unit
+        return cell
+
+    def __getnewargs__(self) -> tuple[WithUnit]:  # type: ignore[override]
+        return (WithUnit(self.value, self.unit),)
+
+
 class Line(NamedTuple):
     number: int
     """The row or line, counted from 1."""
@@ -48,6 +75,17 @@ class Grid:
     sheet: str | None = None
     delimiter: str = ""
     warnings: tuple[str, ...] = ()
+    formulas: Mapping[int, Mapping[int, str]] = field(default_factory=dict)
+    """By row number and column."""
+    struck: Mapping[int, Mapping[int, bool]] = field(default_factory=dict)
+    """By row number and column, the cells that are struck out: True if wholly, False if in part."""
+    merged_across: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    """By row number and first column, the last column."""
+    bold_rows: Collection[int] = ()
+
+    @property
+    def row_word(self) -> str:
+        return "line" if self.delimiter else "row"
 
     def spot(self, number: int, column: int | None = None) -> str:
         """A place inside the file."""

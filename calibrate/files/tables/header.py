@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 
 from calibrate.files.tables.grid import Cell, Line, as_text
 from calibrate.files.tables.numerals import is_numeric
+from calibrate.files.tables.row_pattern import amount
 from calibrate.model.keys import folded
 
 SAMPLE_LINES = 60
@@ -38,9 +39,13 @@ def expected_count(line: Line, expected: Collection[str]) -> int:
 def header_position(lines: Sequence[Line], expected: Collection[str]) -> int | None:
     """Which line is the header; None if the numbers start without one."""
     sample = lines[:SAMPLE_LINES]
-    widths = [len(line.filled) for line in sample]
-    wide = max(widths) // 2 + 1
     has_numbers = [any(map(is_numeric, line.filled)) for line in sample]
+    if sum(has_numbers) < 2:  # Each number may carry its unit.
+        has_numbers = [any(amount(cell) is not None for cell in line.filled) for line in sample]
+    widths = [len(line.filled) for line in sample]
+    # The commas of a remark under the table may make it the widest line.
+    end = len(sample) - has_numbers[::-1].index(True) if sum(has_numbers) > 1 else len(sample)
+    wide = max(widths[:end]) // 2 + 1
     hits = [expected_count(line, expected) for line in sample]
     best = hits.index(max(hits))
     is_caption = [_first(line).endswith(":") for line in sample]  # Such as "Date:", in a title.
@@ -53,7 +58,7 @@ def header_position(lines: Sequence[Line], expected: Collection[str]) -> int | N
     above = [at for at in above if not (at and is_units_row(sample[at - 1], sample[at:]))] or above
     if not above:
         return None
-    if max(widths) == 1 and data is not None:
+    if max(widths[:end]) == 1 and data is not None:
         words = [at for at in above if re.match(r"(?i)(?!n/?an?$)[^\W\d]", _first(sample[at]))]
         return (words or above)[-1]
     widest = max(widths[at] for at in above)
@@ -69,7 +74,7 @@ def is_units_row(header: Line, below: Sequence[Line]) -> bool:
     cells = {at: c for at, c in enumerate(below[0].cells) if c not in (None, header.at(at))}
     if not cells or any(is_numeric(cell) for cell in cells.values()):
         return False
-    units = [at for at, cell in cells.items() if _is_unit(cell)]
+    units = [at for at, cell in cells.items() if is_unit(cell)]
     rest = below[1:SAMPLE_LINES]
     first = next(at for at, cell in enumerate(header.cells) if cell is not None)
     label = as_text(cells.get(first))
@@ -79,7 +84,7 @@ def is_units_row(header: Line, below: Sequence[Line]) -> bool:
     return 2 * len(units) >= len(cells) and (over_numbers or not rest)
 
 
-def _is_unit(cell: Cell) -> bool:
+def is_unit(cell: Cell) -> bool:
     text = as_text(cell)
     bracketed = text[0] + text[-1] in ("[]", "()")
     return bracketed or not bare_unit(text) or (len(text) < 30 and bool(_UNITS.fullmatch(text)))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 from calibrate.errors import InputError
+from calibrate.files.tables.grid import Quantity
 from calibrate.files.tables.numerals import Ambiguous, to_value
 from calibrate.model import keys
 
@@ -27,6 +28,8 @@ def numeral_of(text: str) -> str:
 
 def read_quantity(cell: object, marks: Collection[str], commas_likely: bool) -> tuple[float, str]:
     """The number, and the unit as it is written; '' if there is none."""
+    if isinstance(cell, Quantity):
+        return cell.value, cell.unit
     if keys.is_number(cell):
         return keys.number(cell), ""
     if isinstance(cell, str) and len(cell) <= _LONGEST:

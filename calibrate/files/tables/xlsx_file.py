@@ -6,6 +6,7 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -18,9 +19,19 @@ from calibrate.files.tables.grid import (
     Line,
     Percentage,
     Unreadable,
+    WithUnit,
+    as_text,
     check_cell_count,
 )
-from calibrate.files.tables.xlsx_parts import Style, cleaned, related, stream, styles_of, text_of
+from calibrate.files.tables.xlsx_parts import (
+    Struck,
+    Style,
+    cleaned,
+    related,
+    stream,
+    styles_of,
+    text_of,
+)
 from calibrate.limits import MAX_UNPACKED_BYTES
 
 ZIP_START = b"PK\x03\x04"
@@ -36,6 +47,21 @@ _DATE = (
     "this cell holds a date or time; spreadsheets turn entries such as 1.5 or 1/2 into one. "
     "Format the cell as General and type the value again."
 )
+_SCALED = (
+    "this cell holds {}, but its number format shows thousands or millions. Format it as General, "
+    "and name its unit in the heading."
+)
+
+
+@dataclass
+class _Appearance:
+    """What a sheet shows beside its values, gathered while its rows are read."""
+
+    formulas: dict[int, dict[int, str]] = field(default_factory=dict)
+    struck: dict[int, dict[int, bool]] = field(default_factory=dict)
+    bold: set[int] = field(default_factory=set)
+    hidden: list[int] = field(default_factory=list)
+    rest: Element = field(default_factory=lambda: Element(""))
 
 
 def is_workbook(path: Path, content: bytes) -> bool:
@@ -97,23 +123,24 @@ class Workbook:
 
     def rows(self, name: str) -> Iterator[Line]:
         """The rows that are not empty, one by one, for a very long sheet or a look at its top."""
-        return (line for line, _ in self._rows(self._existing(name), Element("")))
+        return self._rows(self._existing(name), _Appearance())
 
     def grid(self, name: str) -> Grid:
-        found, rest = self._existing(name), Element("")
-        lines, hidden, count = [], [], 0
-        for line, row in self._rows(found, rest):
+        found, look = self._existing(name), _Appearance()
+        lines, count = [], 0
+        for line in self._rows(found, look):
             count += len(line.cells)
             check_cell_count(count, self.file)
             lines.append(line)
-            if row.get("hidden") in _YES:
-                hidden.append(str(line.number))
-        _fill_merged(lines, rest)
+        merged = _fill_merged(lines, look)
         caution = (
             f"{self.file}, sheet '{found}': rows that are hidden or filtered out were read too "
-            f"({listing(hidden)}). To leave a row out, delete it."
+            f"({listing(map(str, look.hidden))}). To leave a row out, delete it or strike it out."
         )
-        return Grid(self.file, lines, sheet=found, warnings=(caution,) if hidden else ())
+        cautions = (caution,) if look.hidden else ()
+        return Grid(
+            self.file, lines, found, "", cautions, look.formulas, look.struck, merged, look.bold
+        )
 
     def _existing(self, name: str) -> str:
         if (found := self.find(name)) is None:
@@ -121,32 +148,51 @@ class Workbook:
             raise InputError(message, place=self.file)
         return found
 
-    def _rows(self, name: str, rest: Element) -> Iterator[tuple[Line, Element]]:
-        number = 0
+    def _rows(self, name: str, look: _Appearance) -> Iterator[Line]:
+        number, styles, plain = 0, self._styles, Style()
+        shared: dict[str | None, tuple[int, str]] = {}
         with self._refusing_damage():
-            for row in stream(self._archive, self._sheets[name], "*/{*}sheetData", rest):
-                number, column = int(row.get("r", number + 1)), -1
+            for row in stream(self._archive, self._sheets[name], "*/{*}sheetData", look.rest):
+                number, column, is_bold = int(row.get("r", number + 1)), -1, True
                 space, cells = row.tag.removesuffix("row"), list[Cell]()
+                value_tag, formula_tag = f"{space}v", f"{space}f"
                 for item in row:
                     letters = item.get("r", "").rstrip("0123456789")
                     column = _column_index(letters) if letters else column + 1
-                    if len(item) and (cell := self._cell(item, space)) is not None:
+                    if not len(item):
+                        continue
+                    style, formula = styles.get(item.get("s", "0"), plain), ""
+                    if (given := item.find(formula_tag)) is not None:
+                        formula = _formula(given, number, shared)
+                        look.formulas.setdefault(number, {})[column] = formula
+                    cell = self._cell(item, item.findtext(value_tag), formula, style)
+                    if cell is None:
+                        continue
+                    if type(cell) is Struck:
+                        look.struck.setdefault(number, {})[column], cell = cell.is_whole, str(cell)
+                    elif style.is_struck:
+                        look.struck.setdefault(number, {})[column] = True
+                    is_bold = is_bold and style.is_bold
+                    if column == len(cells):
+                        cells.append(cell)
+                    else:
                         cells += [None] * (column + 1 - len(cells))
                         cells[column] = cell
                 if cells:
-                    yield Line(number, cells), row
+                    look.bold.update([number] * is_bold)
+                    look.hidden += [number] * (row.get("hidden") in _YES)
+                    yield Line(number, cells)
 
-    def _cell(self, item: Element, space: str) -> Cell:
-        kind, value = item.get("t"), item.findtext(f"{space}v")
+    def _cell(self, item: Element, value: str | None, formula: str, style: Style) -> Cell:
+        kind = item.get("t")
         if kind == "s" and value:
             return self._texts[int(value)]
-        if kind == "inlineStr" and (inline := item.find(f"{space}is")) is not None:
-            return text_of(inline)
+        if kind == "inlineStr" and item[-1].tag.endswith("is"):
+            return text_of(item[-1])
         if kind == "str":
             return cleaned(value or "")
-        formula = item.findtext(f"{space}f")
-        if formula is not None and (not value or (value == "0" and self._never_calculated)):
-            return Unreadable(f"={formula}", _NO_VALUE)
+        if formula and (not value or (value == "0" and self._never_calculated)):
+            return Unreadable(formula, _NO_VALUE)
         if not value:
             return None
         if kind == "e":
@@ -156,13 +202,17 @@ class Workbook:
             return "true" if value in _YES else "false"
         if kind == "d":
             return Unreadable(value.removesuffix("T00:00:00"), _DATE)
-        number, style = float(value), self._styles.get(item.get("s", "0"), Style())
+        number = float(value)
         if style.is_date:
             date = self._epoch + datetime.timedelta(seconds=round(86400 * min(abs(number), 2e6)))
             return Unreadable(str(date).removesuffix(" 00:00:00"), _DATE)
         if not math.isfinite(number):
             return value
-        return Percentage(number) if style.is_percentage else number
+        if style.is_scaled and number:
+            return Unreadable(as_text(number), _SCALED.format(as_text(number)))
+        if style.is_percentage:
+            return Percentage(number)
+        return WithUnit(number, style.unit) if style.unit else number
 
     @contextmanager
     def _refusing_damage(self) -> Iterator[None]:
@@ -183,14 +233,28 @@ def _column_index(letters: str) -> int:
     return sum((ord(sign) - 64) * 26**power for power, sign in enumerate(letters[::-1])) - 1
 
 
-def _fill_merged(lines: list[Line], sheet: Element) -> None:
-    """A cell merged down over several rows holds for each of them."""
-    positions = {line.number: at for at, line in enumerate(lines)}
-    for merge in sheet.iterfind("{*}mergeCells/*"):
-        match = re.fullmatch(r"([A-Z]{1,3})(\d+):[A-Z]+(\d+)", merge.get("ref", ""))
-        if match and (top := positions.get(int(match[2]))) is not None:
-            column, bottom = _column_index(match[1]), int(match[3])
-            for number, cells in lines[top + 1 : top + 1 + bottom - int(match[2])]:
-                if number <= bottom and (value := lines[top].at(column)) is not None:
-                    cells += [None] * (column + 1 - len(cells))
-                    cells[column] = value
+def _formula(given: Element, row: int, shared: dict[str | None, tuple[int, str]]) -> str:
+    """A formula that was filled into other cells is saved once. Its copies move with their row."""
+    if given.text:
+        shared[given.get("si")] = row, given.text
+        return f"={given.text}"
+    first, text = shared.get(given.get("si"), (row, ""))
+    return "=" + re.sub(r"(?<=[A-Z])\d+\b(?!\()", lambda at: str(int(at[0]) + row - first), text)
+
+
+def _fill_merged(lines: list[Line], look: _Appearance) -> dict[tuple[int, int], int]:
+    """Copy a cell that is merged down to each of its rows, and return those merged across."""
+    positions, across = {line.number: at for at, line in enumerate(lines)}, {}
+    for merge in look.rest.iterfind("{*}mergeCells/*"):
+        match = re.fullmatch(r"([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})", merge.get("ref", ""))
+        if match is None or (top := positions.get(int(match[2]))) is None:
+            continue
+        first, last, bottom = _column_index(match[1]), _column_index(match[3]), int(match[4])
+        value = lines[top].at(first)
+        for number, cells in lines[top : top + 1 + bottom - int(match[2])]:
+            if number <= bottom and value is not None:
+                cells += [None] * (first + 1 - len(cells))
+                cells[first] = value
+                if last > first:
+                    across[number, first] = last
+    return across

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import Element, TreeBuilder, XMLParser, fromstring
 from zipfile import ZipFile
 
 from calibrate.files.tables.grid import trimmed
+from calibrate.files.tables.header import is_unit
 
 _BUILT_IN_DATES = (*range(14, 23), *range(27, 37), 45, 46, 47, *range(50, 59))
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0%"} | {str(key): "d" for key in _BUILT_IN_DATES}
@@ -22,6 +23,17 @@ _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]')
 class Style(NamedTuple):
     is_date: bool = False
     is_percentage: bool = False
+    is_scaled: bool = False
+    """Whether the format shows thousands or millions."""
+    unit: str = ""
+    is_struck: bool = False
+    is_bold: bool = False
+
+
+class Struck(str):
+    """A text of which runs have a type of their own, some of them struck out."""
+
+    is_whole = False
 
 
 def related(archive: ZipFile, part: str, kind: str) -> dict[str, str]:
@@ -50,8 +62,21 @@ def stream(archive: ZipFile, part: str, parent: str, document: Element) -> Itera
 
 def text_of(item: Element) -> str | None:
     """A text with its runs joined, and without the phonetic guide that Japanese cells carry."""
-    runs = item if len(item) == 1 and not len(item[0]) else item.iterfind("{*}r/{*}t")
-    return cleaned("".join(run.text or "" for run in runs) or item.findtext("{*}t", ""))
+    if len(item) == 1 and not len(item[0]):
+        return cleaned(item[0].text or "")
+    runs = [(run.findtext("{*}t", ""), run.find("{*}rPr")) for run in item.iterfind("{*}r")]
+    text = cleaned("".join(part for part, _ in runs) or item.findtext("{*}t", ""))
+    struck = [_is_set(font, "strike") for part, font in runs if part.strip()]
+    if text is None or not any(struck):
+        return text
+    marked = Struck(text)
+    marked.is_whole = all(struck)
+    return marked
+
+
+def _is_set(font: Element | None, name: str) -> bool:
+    flag = None if font is None else font.find(f"{{*}}{name}")
+    return flag is not None and flag.get("val") not in ("0", "false")
 
 
 def cleaned(text: str) -> str | None:
@@ -63,7 +88,34 @@ def cleaned(text: str) -> str | None:
 def styles_of(sheet: Element) -> Iterator[Style]:
     own = sheet.iterfind("{*}numFmts/*")
     formats = _BUILT_IN_FORMATS | {f.attrib["numFmtId"]: f.get("formatCode", "") for f in own}
+    fonts = {str(at): font for at, font in enumerate(sheet.iterfind("{*}fonts/*"))}
     for style in sheet.iterfind("{*}cellXfs/*"):
+        font, shown = (
+            fonts.get(style.get("fontId", "0")),
+            formats.get(style.get("numFmtId", ""), ""),
+        )
         # A sign in quotes, or after a backslash, is only printed beside the number.
-        code = _LITERALS.sub("", formats.get(style.get("numFmtId", ""), "")).split(";")[0]
-        yield Style(bool(re.search("(?i)[dmhys]", code)), "%" in code)
+        code = _LITERALS.sub("", shown).split(";")[0]
+        yield Style(
+            is_date=bool(re.search("(?i)[dmhys]", code)) and not re.search("[#?]|(?<![.0])0", code),
+            is_percentage="%" in code,
+            is_scaled=bool(re.search(r"[0#],+(?![0#?,])", code)),
+            unit=_unit_in(shown),
+            is_struck=_is_set(font, "strike"),
+            is_bold=_is_set(font, "b"),
+        )
+
+
+def _unit_in(number_format: str) -> str:
+    """The text that a format prints after a positive number: `m` of `0.0" m"`; else before it."""
+    texts = [""]
+    for token in re.findall(r'"[^"]*"|[\\_*].|\[[^\]]*\]|(?i:general)|[eE][-+]|.', number_format):
+        if token == ";":
+            break
+        if token in "0#?" or token.lower() in ("general", "e+", "e-"):
+            texts[1:] = [""]
+        elif token[0] not in "_*[.,%@":
+            texts[-1] += token.strip('"') if token[0] == '"' else token[-1]
+    before, after = (text.strip("\xa0 []()") for text in [*texts, ""][:2])
+    unit = after or (before if len(texts) > 1 and is_unit(before or "?") else "")
+    return unit if re.search(r"[^\W\d]|[%°'\"′″]", unit) else ""

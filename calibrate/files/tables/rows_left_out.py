@@ -1,0 +1,54 @@
+"""The rows under a header that are not read, each with its reason; or the question about one."""
+
+from collections.abc import Sequence
+
+from calibrate.files.tables.account import rows_named
+from calibrate.files.tables.grid import Grid
+from calibrate.files.tables.headings import Header
+from calibrate.files.tables.row_choices import chosen_rows, row_question
+from calibrate.files.tables.row_pattern import Row
+from calibrate.files.tables.row_roles import Records, Role, RowRoles
+
+_SKIPPED = "by --skip-row"
+_PARTLY_STRUCK = Role("a part of this row is struck out", is_doubt=True)
+
+
+def rows_left_out(
+    grid: Grid, header: Header, rows: Sequence[Row], columns: Sequence[int], records: Records | None
+) -> tuple[dict[int, str], list[str]]:
+    """The reasons by row number, and the warnings that name them."""
+    lines, is_form = grid.lines[header.stop :], records is None
+    chosen = chosen_rows(grid, (line.number for line in lines), named_only=is_form)
+    roles = {number: Role(_SKIPPED) for number, keep in chosen.items() if not keep}
+    for line in lines if grid.struck else ():
+        struck = grid.struck.get(line.number, {})
+        if line.number not in chosen and not struck.keys().isdisjoint(columns):
+            filled = [column for column in columns if line.at(column) is not None]
+            is_whole = all(struck.get(column) for column in filled)
+            roles[line.number] = Role("struck out") if is_whole else _PARTLY_STRUCK
+    if records is not None:
+        known = chosen | dict.fromkeys(roles, False)
+        settled = {at: known[line.number] for at, line in enumerate(lines) if line.number in known}
+        headings = [line.cells for line in grid.lines[header.start : header.stop]]
+        found = RowRoles(grid, lines, rows, columns, records).find(headings, settled)
+        roles |= {lines[at].number: role for at, role in found.items()}
+    if doubts := sorted(number for number, role in roles.items() if role.is_doubt):
+        first = roles[doubts[0]]
+        alike = [
+            n for n in doubts if roles[n] == first or (first.is_summary and roles[n].is_summary)
+        ]
+        raise row_question(grid, alike, first.reason, named=is_form)
+    reasons = {number: role.reason for number, role in sorted(roles.items())}
+    return reasons, _warnings(grid, reasons)
+
+
+def _warnings(grid: Grid, reasons: dict[int, str]) -> list[str]:
+    by_reason: dict[str, list[int]] = {}
+    for number, reason in reasons.items():
+        if reason != _SKIPPED:
+            by_reason.setdefault(reason, []).append(number)
+    if not by_reason:
+        return []
+    parts = (f"{rows_named(rows, grid.row_word)} ({why})" for why, rows in by_reason.items())
+    source = grid.file if grid.sheet is None else f"{grid.file}, sheet '{grid.sheet}'"
+    return [f"{source}: left out {'; '.join(parts)}. To read such a row, use --keep-row."]
