@@ -11,9 +11,9 @@ from typing import Any
 
 from calibrate.api.result import Result
 from calibrate.errors import InputError, listing, under
-from calibrate.files.tables.tabular import read_table
-from calibrate.files.test_data import data_columns, life_data, life_status, sample_data
+from calibrate.files.test_data import data_columns, life_data, sample_data
 from calibrate.files.test_data.data_kind import kind_of
+from calibrate.files.test_data.data_table import data_table, survivors_in
 from calibrate.fitting import censored, complete
 from calibrate.fitting.life_analysis import LifeAnalysis, LifeOptions, analyse_lives
 from calibrate.fitting.samples import SampleAnalysis, SampleOptions, analyse_sample
@@ -22,6 +22,7 @@ from calibrate.model.arrays import DEFAULT_SEED, require
 from calibrate.model.definitions import check_name
 from calibrate.model.distributions import distribution_name
 from calibrate.model.problem import TIME
+from calibrate.reports.account import accounts_json
 from calibrate.reports.document import Chart, Report, Sheet
 from calibrate.reports.fits.common import DataSource
 from calibrate.reports.fits.life_figures import life_json
@@ -143,6 +144,7 @@ class FitResult(Result):
             "confidence": options.confidence,
             **tail,
             "groups": self._groups,
+            "reading": accounts_json([self._data_source.account]),
             "warnings": self.warnings,
         }
 
@@ -166,6 +168,9 @@ def fit(
     seed: int | None = None,
     at: float | Iterable[float] | None = None,
     repairable: bool = False,
+    survived: str | Sequence[str] = (),
+    keep_rows: int | str | Sequence[int | str] = (),
+    skip_rows: int | str | Sequence[int | str] = (),
 ) -> FitResult:
     """Fit distributions to test results or life data.
 
@@ -203,6 +208,12 @@ def fit(
         Life data: ages at which to give survival and hazard.
     repairable : bool
         Life data: each time runs from a repair to the next failure.
+    survived : str or list of str
+        Life data: which units had not failed. "result=run-out" names a column and its state for
+        them, a heading alone a column of their ages, and "none" says that every unit failed.
+    keep_rows, skip_rows : int, str or list
+        Rows to read, or to leave out, whatever they look like: 7, "7-9" or [7, 12]. A file's rows
+        are numbered as in Excel, and those in memory from 1.
 
     Returns
     -------
@@ -212,7 +223,8 @@ def fit(
     Raises
     ------
     InputError
-        If the data cannot be read, or an option does not apply to their kind.
+        If the data cannot be read, or an option does not apply to their kind. Where only you
+        can know what is meant, its message names the option that says so.
 
     Examples
     --------
@@ -223,27 +235,24 @@ def fit(
     grouping = [by] if isinstance(by, str) else list(by or ())
     named = [heading for heading in (column, measured, predicted, *grouping) if heading]
     inputs = (Path(data),) if isinstance(data, str | PathLike) else ()
-    if inputs:
-        expected = (*named, *sample_data.HEADINGS, *life_data.HEADINGS)
-        table = read_table(inputs[0], expected=expected, sheet=sheet)
-    else:
-        require(sheet is None, "only a workbook has sheets. Leave this out.", "sheet")
-        table = data_columns.table_from(data)
+    table = data_table(data, sheet, named, keep_rows, skip_rows)
     groups = [data_columns.named_column(table, heading) for heading in grouping]
-    data_columns.check_rows(table, groups)
-    doubts = [*table.warnings, *data_columns.single_column_warnings(table)]
+    stated = [survived] if isinstance(survived, str) else list(survived or ())
+    survivors = survivors_in(table, stated, column, groups)
     level = _between("confidence", confidence, 0.5, 0.999, "0.95")
     if name is not None:
         with under("name"):
             check_name(keys.text(name))
     for_tests = {"measured": measured, "predicted": predicted, "tail": tail, "nominal": nominal}
     for_tests |= {"known_cov": known_cov, "target_beta": target_beta}
-    test_flags, life_flags = _given(for_tests), _given({"at": at, "repairable": repairable or None})
+    for_lives = {"at": at, "repairable": repairable or None, "survived": stated or None}
+    test_flags, life_flags, kind_is_given = _given(for_tests), _given(for_lives), kind is not None
     if kind is None:
         kind = kind_of(
             table,
             column,
             groups,
+            survivors,
             has_test_options=bool(test_flags),
             has_life_options=bool(life_flags),
         )
@@ -256,15 +265,23 @@ def fit(
     source = inputs[0].name if inputs else "data"
 
     if kind == "life":
-        records = life_data.read_lives(table, column, groups)
+        records = life_data.read_lives(table, column, groups, survivors)
         life = LifeOptions(_family(dist, censored.FAMILIES), _ages(at), repairable, level)
-        warnings = [*doubts, *records.warnings]
+        warnings = [*table.warnings, *records.warnings]
         data_source = DataSource(
-            source, "time", records.unit, name or "T", records.unread, warnings
+            source, "time", records.unit, name or "T", table.account(), warnings
         )
         return FitResult(data_source, [], [analyse_lives(g, life) for g in records.groups], inputs)
 
-    found = sample_data.read_samples(table, column, measured, predicted, groups)
+    found = sample_data.read_samples(
+        table,
+        column,
+        measured,
+        predicted,
+        groups,
+        kind_is_given=kind_is_given,
+        has_test_options=bool(test_flags),
+    )
     is_ratio = found.samples[0].predicted is not None
     if nominal is None and keys.folded(found.quantity) in _RATIO_HEADINGS:
         nominal = 1.0
@@ -284,8 +301,8 @@ def fit(
         DEFAULT_SEED if seed is None else int(seed),
     )
     name = name or _own_name("" if is_ratio else found.quantity) or ("Q" if upper else "R")
-    doubts += [*found.warnings, *life_status.status_warnings(table)]
-    data_source = DataSource(source, found.quantity, found.unit, name, found.unread, doubts)
+    warnings = [*table.warnings, *found.warnings]
+    data_source = DataSource(source, found.quantity, found.unit, name, table.account(), warnings)
     return FitResult(data_source, [analyse_sample(s, options) for s in found.samples], [], inputs)
 
 

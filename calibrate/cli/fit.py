@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from calibrate.cli.common import JsonOption, OutputOption, SeedOption, deliver
+from calibrate.cli.row_options import KeepRowOption, SkipRowOption
 from calibrate.errors import InputError
 
 
@@ -68,6 +69,16 @@ def fit(
     repairable: Annotated[
         bool, typer.Option("--repairable", help="Life: the times run from a repair to a failure.")
     ] = False,
+    survived: Annotated[
+        list[str] | None,
+        _option(
+            "--survived",
+            "HEADING=STATE",
+            "Life: the units that had not failed. Or the HEADING of their ages, or none.",
+        ),
+    ] = None,
+    keep_rows: KeepRowOption = None,
+    skip_rows: SkipRowOption = None,
     plot: Annotated[
         Path | None, _option("--plot", "PICTURE.png", "Save the plots as .png, .svg or .pdf.")
     ] = None,
@@ -109,6 +120,9 @@ def fit(
             seed=seed,
             at=at or None,
             repairable=repairable,
+            survived=survived or (),
+            keep_rows=keep_rows or (),
+            skip_rows=skip_rows or (),
         )
     except InputError as error:
         if error.path and not error.place:

@@ -14,11 +14,14 @@ import numpy as np
 from scipy import special
 
 from calibrate.fitting.fits import Estimate, Fit, marginal
+from calibrate.fitting.rounding import rounding_step, spread_out
 from calibrate.model.arrays import Array, Column
+from calibrate.model.marginal import Marginal
 from calibrate.model.roots import newton
 
 SIMULATED_SAMPLES = 4000
 _LARGEST_SIMULATED = 200  # Beyond this n the errors only shrink, and keep their shape.
+_ROUNDING_PASSES = 3
 _LATTICE, _LATTICE_STEP = 17_711, 10_946  # Fibonacci numbers.
 
 
@@ -67,10 +70,8 @@ def fit_sample(
     if dist == "gamma":
         best, resampled, statistics = _fit_gamma(values, seed)
     else:
-        transform = _TRANSFORMS[dist]
-        y = transform.sign * (np.log(values) if transform.logarithmic else values)
-        location, scale = _location_and_scale(transform.standard, y)
-        errors = _simulate(transform.standard, len(values), seed)
+        location, scale = _fit_transformed(dist, values)
+        errors = _simulate(_TRANSFORMS[dist].standard, len(values), seed)
         scales = scale / np.exp(errors.log_scale)
         best = _native(dist, location, scale)
         resampled = _native(dist, location - errors.location * scales, scales)
@@ -84,7 +85,7 @@ def fit_sample(
         lower, upper = np.quantile(draws, [tail, 1 - tail], method="inverted_cdf")
         return Estimate(np.inf if np.isnan(value) else float(value), float(lower), float(upper))
 
-    u = fitted.to_u(np.sort(values))
+    u = _standardised(dist, values, fitted)
     statistic = float(_anderson_darling(special.log_ndtr(u), special.log_ndtr(-u)))
     return SampleFit(
         dist,
@@ -96,6 +97,30 @@ def fit_sample(
         statistic,
         (1 + int(np.sum(statistics >= statistic))) / (1 + len(statistics)),
     )
+
+
+def _standardised(dist: str, values: Array, fitted: Marginal) -> Array:
+    """Φ⁻¹(F(x)) of the sorted values, for the test of fit.
+
+    Rounded values are spread over their step and fitted again, in turn, as in the EM algorithm.
+    """
+    step, spread = rounding_step(values), np.sort(values)
+    for _ in range(_ROUNDING_PASSES if step else 0):
+        spread = spread_out(values, step or 0, fitted)
+        fitted = marginal(dist, _estimates(dist, spread))
+    return np.asarray(fitted.to_u(spread))
+
+
+def _estimates(dist: str, values: Array) -> dict[str, Column]:
+    if dist == "gamma":
+        shape = _gamma_shape(values)
+        return {"shape": shape, "scale": values.mean() / shape}
+    return _native(dist, *_fit_transformed(dist, values))
+
+
+def _fit_transformed(dist: str, values: Array) -> tuple[Column, Column]:
+    standard, sign, logarithmic = _TRANSFORMS[dist]
+    return _location_and_scale(standard, sign * (np.log(values) if logarithmic else values))
 
 
 def _native(dist: str, location: Column, scale: Column) -> dict[str, Column]:

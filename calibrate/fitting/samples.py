@@ -4,12 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from calibrate.errors import InputError
 from calibrate.fitting import annex_d
 from calibrate.fitting.annex_d import CHARACTERISTIC_PROBABILITY, AnnexValues
 from calibrate.fitting.complete import FAMILIES, POSITIVE_FAMILIES, SampleFit, fit_sample
 from calibrate.fitting.fits import INDISTINGUISHABLE_AIC
+from calibrate.fitting.rounding import rounding_step
 from calibrate.model.arrays import Array
 
 FEWEST_VALUES = 3
@@ -78,6 +80,10 @@ class SampleAnalysis:
     @property
     def cov(self) -> float | None:
         return self.sd and (self.sd / abs(self.mean) if self.mean else np.inf)
+
+    @property
+    def rounded_to(self) -> float | None:
+        return rounding_step(self.sample.values)
 
     @property
     def nominal(self) -> float | None:
@@ -203,8 +209,9 @@ def _warnings(analysis: SampleAnalysis, chosen: SampleFit) -> list[str]:
     ends = sorted((analysis.design_fractile(fit), fit.dist) for fit in [*close, chosen])
     (low, first), (high, last) = ends[0], ends[-1]
     if high - low > _TAIL_DISAGREEMENT * max(abs(low), abs(high)):
+        cause = f"{n} values are too few to" if n < _ENOUGH_FOR_TAIL else "the data do not"
         warnings.append(
-            f"{n:,} values are too few to settle the far tail: the "
+            f"{cause} settle the far tail: the "
             f"{percent(options.fractile(options.design_probability))} fractile is {low:.4g} for "
             f"the {first} and {high:.4g} for the {last}. Try both in the study (--dist)."
         )
@@ -212,8 +219,8 @@ def _warnings(analysis: SampleAnalysis, chosen: SampleFit) -> list[str]:
         at = int(np.argmax(np.abs(values - np.median(values))))
         warnings.append(
             f"the test of fit rejects the {chosen.dist} (p = {chosen.p_value:.2g}). Look at the "
-            "probability plot (--plot) for mixed populations or a slip; the value farthest from "
-            f"the rest is {values[at]:g} ({analysis.sample.place(at)})."
+            "probability plot (--plot) for mixed populations or a mistyped value; the value "
+            f"farthest from the rest is {values[at]:g} ({analysis.sample.place(at)})."
         )
     if values.min() > 0 >= analysis.design_fractile(chosen):
         warnings.append(
@@ -235,9 +242,13 @@ def _warnings(analysis: SampleAnalysis, chosen: SampleFit) -> list[str]:
         )
     normal = analysis.annex[0]
     if values.min() > 0 and min(normal.characteristic, normal.design or np.inf) <= 0:
+        # A normal fractile below zero even with endless tests is the spread's doing.
+        is_few = (
+            n < _ENOUGH_FOR_TAIL and normal.cov * special.ndtri(options.design_probability) > -1
+        )
+        cause = "this few tests with this spread" if is_few else f"a COV of {normal.cov:.2g}"
         warnings.append(
-            "Annex D's normal formula gives a value below zero for this few tests with this "
-            "spread. Use its lognormal row."
+            f"Annex D's normal formula gives a value below zero for {cause}. Use its lognormal row."
         )
     return warnings
 

@@ -43,7 +43,7 @@ def fit(command):
         ("value\n1\nn/a\n2\n4\n", "", ["line 3", "n/a"]),
         ("fy\nNaN\n1\n2\n4\n", "", ["line 2", "NaN"]),
         ("fy\nabout 3.5\n1\n2\n4\n", "", ["line 2", "about 3.5"]),
-        ("id,value\na,1\nb,\nc,2\nd,4\n", "", ["line 3"]),
+        ("id,value\na,1\nb,?\nc,2\nd,4\n", "", ["line 3"]),
         ("value\n1\n0\n4\n", "--dist lognormal", ["line 3", "positive"]),
         ("id,value\na,1\nb,2\nc,3\nmean,2\n", "", ["line 5", "summary"]),
         ("measured,predicted\n1,1\n2,0\n3,2\n", "", ["line 3", "no ratio"]),

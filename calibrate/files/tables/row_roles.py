@@ -250,7 +250,8 @@ class RowRoles:
         ends_table = at_foot and len(later) == sum(1 for _ in with_numbers)
         enough = match.size > 2
         if match.is_decisive:
-            is_likely = is_apart or row.lacks_cells or (match.telling > 1 and enough)
+            is_likely = follows_gap or row.lacks_cells
+            is_likely |= enough and (is_apart or match.telling > 1)
             is_likely |= at_foot and is_named and (enough or match.telling > 1)
             is_likely |= ends_table and match.size > 3
         elif row.shares_text or not enough or (match.is_duplicate and not row.lacks_cells):
@@ -274,9 +275,9 @@ class RowRoles:
         rest = self._rows[at + 1 : at + 2 * _FOOT]
         is_last = not any(amount(cell) is not None for later in rest for cell in later)
         is_last &= any(column.is_numeric for column in pattern.columns) or not rest
+        if row.shares_text and (len(cells) > 1 or self._kind == "data"):
+            return None
         if len(cells) > 1:
-            if row.shares_text:
-                return None
             if is_last and row.prose:
                 return REMARK if follows_gap or self._kind != "named" else _PERHAPS_REMARK
             if not follows_gap:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
+from calibrate.errors import InputError
 from calibrate.files.tables.account import rows_named
 from calibrate.files.tables.grid import Grid
 from calibrate.files.tables.headings import Header
 from calibrate.files.tables.row_choices import chosen_rows, row_question
-from calibrate.files.tables.row_pattern import Row
+from calibrate.files.tables.row_pattern import Row, RowPattern
 from calibrate.files.tables.row_roles import Records, Role, RowRoles
 
 _SKIPPED = "by --skip-row"
@@ -18,6 +19,8 @@ def rows_left_out(
 ) -> tuple[dict[int, str], list[str]]:
     """The reasons by row number, and the warnings that name them."""
     lines, is_form = grid.lines[header.stop :], records is None
+    if not is_form:
+        _refuse_records_above(grid, header)
     chosen = chosen_rows(grid, (line.number for line in lines), named_only=is_form)
     roles = {number: Role(_SKIPPED) for number, keep in chosen.items() if not keep}
     for line in lines if grid.struck else ():
@@ -40,6 +43,25 @@ def rows_left_out(
         raise row_question(grid, alike, first.reason, named=is_form)
     reasons = {number: role.reason for number, role in sorted(roles.items())}
     return reasons, _warnings(grid, reasons)
+
+
+def _refuse_records_above(grid: Grid, header: Header) -> None:
+    """Sorting a table together with its headings moves them down among the rows."""
+    above, below = grid.lines[: header.start], grid.lines[header.stop :]
+    if not above or above[-1].number < grid.lines[header.start].number - 1:
+        return
+    last, *others = ([line.at(c) for c in header.columns] for line in (above[-1], *below[:20]))
+    others = others or [[line.at(c) for c in header.columns] for line in above[-20:-1]]
+    row = RowPattern(others).contrast(last) if others else None
+    if row and row.numbers and not (row.odd_name or row.lacks_cells):
+        is_alike = row.in_series or row.shares_text or len(row.numbers) > 1
+        if is_alike:
+            message = (
+                "this row looks like those under the headings, but stands above them. If the "
+                "table was sorted with its headings, move them back to the top; else put an empty "
+                "row between."
+            )
+            raise InputError(message, place=grid.place(above[-1].number))
 
 
 def _warnings(grid: Grid, reasons: dict[int, str]) -> list[str]:

@@ -151,6 +151,9 @@ class DataTable:
             what = f"sheet{'s' * (len(quoted) > 1)} {listing(quoted, most=12)}"
             self._unread_sheets.append(LeftOut(what, reason))
 
+    def letter(self, column: int) -> str:
+        return column_letters(self._columns[column])
+
     def row_number(self, row: int) -> int:
         """As Excel numbers it, and as --keep-row and --skip-row take it."""
         return self._lines[row].number

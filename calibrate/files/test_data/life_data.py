@@ -10,142 +10,131 @@ from calibrate.errors import InputError
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.test_data import data_columns as columns
 from calibrate.files.test_data import life_status
+from calibrate.files.test_data.life_columns import (
+    MODE,
+    REPAIR,
+    TIME,
+    hours_in,
+    time_columns,
+    unit_of_age,
+)
+from calibrate.files.test_data.survivors import (
+    Survivors,
+    signs,
+    state_of,
+    survivors_question,
+    typed,
+)
 from calibrate.fitting.lives import Lives
 from calibrate.model.arrays import Array
 from calibrate.model.keys import folded
 
-TIME = (
-    *("time", "life", "lifetime", "time to failure", "failure time", "ttf"),
-    *("time between failures", "tbf", "uptime"),
-)
-OTHER_TIME = ("age", "years", "hours", "cycles", "duration")
-"""These are ages only if nothing else can be."""
-_SPANS = (
-    *(("time_from", "time_to"), ("time_lower", "time_upper")),
-    *(("from", "to"), ("lower", "upper"), ("left", "right")),
-)
-_TIME_TO = ("time_to", "time_end", "end_time", "time_upper", "time2", "until")
-_MODE = ("mode", "failure mode", "cause")
-_REPAIR = ("repair_time", "repair", "downtime", "time to repair", "ttr")
-_BESIDE_TIME = (*life_status.HEADINGS, *_MODE, *_REPAIR, *_TIME_TO)
-HEADINGS = (*TIME, *_BESIDE_TIME, "count", *(h for s in _SPANS for h in s))
 MOST_MODES = 50
 
 _NO_MODE = ("none", "nofailure", "notfailed", "censored", "suspended", "survived", "runout", "ttc")
 _CENSORING_MARK = re.compile(r"[<>≤≥]|[\d.,]+\s*(\+$|[-–]\s*\d)")
-_UNITS_AS_HEADINGS = ("years", "hours", "days", "cycles")
-_HOURS = {
-    name: hours
-    for names, hours in (
-        ("s sec second", 1 / 3600),
-        ("min minute", 1 / 60),
-        ("h hr hour", 1.0),
-        ("d day", 24.0),
-        ("week wk", 168.0),
-        ("month", 730.5),
-        ("a y yr year", 8766.0),
-    )
-    for name in names.split()
-}
 
 
 @dataclass(frozen=True)
 class LifeData:
     groups: Sequence[Lives]
     unit: str
-    unread: Sequence[str]
     warnings: Sequence[str]
 
 
-def has_life_columns(table: DataTable) -> bool:
-    """Whether headings other than a time show that these are life data."""
-    timed = columns.first_of(table, TIME) is not None
-    beside = columns.first_of(table, _BESIDE_TIME) is not None
-    return (timed and beside) or _span(table) is not None
-
-
-def _span(table: DataTable) -> tuple[int, int] | None:
-    for first, second in _SPANS:
-        start, end = table.find(first), table.find(second)
-        if start is not None and end is not None:
-            return start, end
-    return None
-
-
-def read_lives(table: DataTable, column: str | None, by: Sequence[int]) -> LifeData:
-    start, end = _time_columns(table, column)
-    status = life_status.status_column(table, by)
+def read_lives(
+    table: DataTable, column: str | None, by: Sequence[int], survivors: Survivors
+) -> LifeData:
     mode, repair, counted = (
-        columns.first_of(table, headings) for headings in (_MODE, _REPAIR, columns.COUNT_HEADINGS)
+        columns.first_of(table, headings) for headings in (MODE, REPAIR, columns.COUNT_HEADINGS)
     )
     mode = None if mode in by else mode
+    is_stated = bool(survivors.marks) or survivors.column is not None
+    status = None if is_stated else life_status.status_column(table, by)
+    if survivors.is_settled and not life_status.has_status(table):
+        status = None
+    others = (status, mode, repair, counted, survivors.column, *survivors.marks, *by)
+    start, end = time_columns(table, column, others)
+    used = {"status": status, "failure mode": mode, "repair time": repair, "count": counted}
+    used |= {"who survived" + " too" * n: at for n, at in enumerate(survivors.marks)}
+    used |= {"age": start, "end of the interval": end, "age of a survivor": survivors.column}
+    unread = columns.account_for(table, used, by)
     warnings: list[str] = []
     meaning = None if status is None else life_status.statuses(table, status, warnings)
-    lower, upper = _ages(table, start, end, meaning)
+    if survivors.marks:
+        marks = survivors.marks.items()
+        marked = [any(state_of(row[at]) in states for at, states in marks) for row in table.rows]
+        meaning = np.where(marked, "survived", "failed")
+    if survivors.column is None:
+        source, (lower, upper) = np.arange(len(table.rows)), _ages(table, start, end, meaning)
+    elif meaning is None and end is None and repair is None and start != survivors.column:
+        source, lower, upper = _side_by_side(table, start, survivors.column)
+    else:
+        message = "beside a column of survivors, give only one of failures, with modes and counts."
+        raise InputError(message, place=table.place(None, survivors.column))
     failed, count = np.isfinite(upper), columns.counts(table, counted)
-    modes = _modes(table, mode, failed, count, warnings)
+    has_failure = np.isin(np.arange(len(table.rows)), source[failed])
+    modes = np.where(failed, _modes(table, mode, has_failure, count, warnings)[source], "")
     repairs = None if repair is None else _repair_times(table, repair, start, failed)
-    used = (start, end, status, mode, repair, counted, *by)
-    for at in range(len(table.headings)):
-        if at not in used and (doubt := _unread_warning(table, at, status is None and end is None)):
-            warnings.append(f"{table.place(None, at)}: {doubt}")
-    warnings += columns.count_warnings(table, used)
+    is_told = status is not None or end is not None or survivors.is_settled
+    warnings += _check_unread(table, start, unread, mode, is_told=is_told)
 
     def lives(group: str, rows: Array) -> Lives:
+        own = np.flatnonzero(np.isin(source, rows))
         return Lives(
             group,
-            lower[rows],
-            upper[rows],
-            count[rows],
-            modes[rows],
-            lambda at: table.place(rows[at]),
-            None if repairs is None else repairs[rows],
+            lower[own],
+            upper[own],
+            count[source[own]],
+            modes[own],
+            lambda at: table.place(source[own[at]]),
+            None if repairs is None else repairs[own],
         )
 
+    count = count * np.isin(np.arange(len(count)), source)
     groups = [lives(*group) for group in columns.groups(table, by, count).items()]
-    return LifeData(groups, _unit_of_age(table, start), columns.unread(table, used), warnings)
+    return LifeData(groups, unit_of_age(table, start), warnings)
 
 
-def _unit_of_age(table: DataTable, column: int) -> str:
-    heading = folded(table.headings[column])
-    return table.units[column] or (heading if heading in _UNITS_AS_HEADINGS else "")
+def _check_unread(
+    table: DataTable,
+    ages: int,
+    unread: Sequence[int],
+    mode: int | None,
+    *,
+    is_told: bool,
+) -> list[str]:
+    """Ask about any sign of survivors, unless the table or the user has told who they are."""
+    used = set(range(len(table.headings))) - set(unread)
+    warnings = columns.count_warnings(table, used)
+    for at in unread:
+        if folded(table.headings[at]) in ("entry", "start", "starttime", "entrytime", "entryage"):
+            note = "this was not read: every unit is taken to have been watched from age 0."
+            warnings.append(f"{table.place(None, at)}: {note}")
+    doubted = [at for at in unread if not any(table.place(None, at) in w for w in warnings)]
+    for sign in signs(table, ages, doubted if mode is None else [*doubted, mode]):
+        if not is_told and (sign.is_strong or sign.column != mode):
+            raise survivors_question(table, sign, are_lives=True)
+        if sign.column in unread:
+            name = typed("--by", columns.name_of(table, sign.column))
+            cure = f" To fit each by itself, add {name}." * sign.can_group
+            warnings.append(
+                f"{table.place(None, sign.column)}: {sign.finding}, and was not read.{cure}"
+            )
+    return warnings
 
 
-def _unread_warning(table: DataTable, column: int, all_failed: bool) -> str:
-    """Why leaving a column unread may have changed the answer."""
-    if all_failed and life_status.looks_like_status(table, column):
-        return (
-            "this was not read, so every unit counts as failed. If it says which did, head it "
-            "'status'."
-        )
-    if folded(table.headings[column]) in ("entry", "start", "starttime", "entrytime", "entryage"):
-        return "this was not read: every unit is taken to have been watched from age 0."
-    return ""
-
-
-def _time_columns(table: DataTable, column: str | None) -> tuple[int, int | None]:
-    if column is not None:
-        start = columns.named_column(table, column)
-    elif (found := columns.first_of(table, TIME)) is not None:
-        start = found
-    elif span := _span(table):
-        return span
-    elif (found := columns.first_of(table, OTHER_TIME)) is not None:
-        start = found
-    elif len(table.headings) == 1:
-        start = 0
-    else:
-        message = (
-            "life data need a column headed 'time'. Rename it, or name it with --column. "
-            "If these are test results, add --kind tests."
-        )
-        raise InputError(message, place=table.grid.file)
-    if (span := _span(table)) and start not in span:
-        message = (
-            "the ages stand both here and in a pair of columns. Use 'time' and 'time_to' alone."
-        )
-        raise InputError(message, place=table.place(None, start))
-    return span or (start, columns.first_of(table, _TIME_TO))
+def _side_by_side(table: DataTable, failures: int, survivors: int) -> tuple[Array, Array, Array]:
+    """The row and the two ages of each record, from a column of each kind. A row may hold both."""
+    if table.units[survivors] and folded(table.units[survivors]) != folded(table.units[failures]):
+        message = f"this is in {table.units[survivors]}. Give both ages in one unit, and name it."
+        raise InputError(message, place=table.place(None, survivors))
+    none = np.zeros(len(table.rows), dtype=bool)
+    ages = np.concatenate([_times(table, failures, none), _times(table, survivors, none)])
+    given = np.flatnonzero(~np.isnan(ages))
+    source = given % len(none)
+    table.leave_rows(np.setdiff1d(np.arange(len(none)), source).tolist(), "no age")
+    return source, ages[given], np.where(given < len(none), ages[given], np.inf)
 
 
 def _times(table: DataTable, column: int, needed: Array) -> Array:
@@ -236,10 +225,10 @@ def _repair_times(table: DataTable, column: int, time: int, failed: Array) -> Ar
     values = _times(table, column, failed)
     message = "this unit had not failed, yet has a repair time. Mend its status, or clear this."
     columns.refuse_where(table, column, ~failed & (values > 0), message)
-    units = [folded(unit) for unit in (table.units[column], _unit_of_age(table, time))]
+    units = [folded(unit) for unit in (table.units[column], unit_of_age(table, time))]
     if units[0] == units[1]:
         return values
-    hours = [_HOURS.get(unit, _HOURS.get(unit.removesuffix("s"), np.nan)) for unit in units]
+    hours = [hours_in(unit) or np.nan for unit in units]
     if np.isnan(hours).any():
         message = (
             "running and repair times must be comparable. Name a unit of time in both headings, "

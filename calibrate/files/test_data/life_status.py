@@ -22,11 +22,34 @@ _WORDS = {
     "no": "0 no n false",
 }
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
+SURELY_SURVIVED = {"ttc", "rightcensored", "survived", "survivor", *_CENSORED}
+SURELY_SURVIVED |= {"suspension", "notfailed", "nofailure", "unfailed"}
+"""Unlike `S`, `left` or `0`, these cannot be the manner in which a strength test ended."""
 
 
 def has_status(table: DataTable) -> bool:
     """Whether a column says which units had failed."""
     return any(_is_status(table, column) for column in _candidates(table))
+
+
+def has_clear_status(table: DataTable) -> bool:
+    """Whether it does so in words, or under a heading, that can mean nothing else."""
+    return any(
+        folded(table.headings[column]) in (*_CENSORED, "censoring", "failed")
+        or {"ttf", "tbf", "interval", *SURELY_SURVIVED} & set(columns.words(table, column))
+        for column in _candidates(table)
+        if _is_status(table, column)
+    )
+
+
+def means_survived(words: Collection[str]) -> bool:
+    return any(_MEANINGS.get(word) not in (None, "failed") for word in words)
+
+
+def heading_meaning(heading: str) -> str | None:
+    """The status that a heading such as `failures` or `run-outs` names."""
+    word = folded(heading)
+    return _MEANINGS.get(word) or _MEANINGS.get(word.removesuffix("s"))
 
 
 def status_column(table: DataTable, grouping: Collection[int]) -> int | None:
@@ -36,20 +59,13 @@ def status_column(table: DataTable, grouping: Collection[int]) -> int | None:
     return next((column for column in found if _is_status(table, column)), next(ungrouped, None))
 
 
-def status_warnings(table: DataTable) -> list[str]:
-    """For a table that is read as test results. One telling word is enough for a doubt."""
+def possible_statuses(table: DataTable) -> list[int]:
+    """For a table that is read as test results. One word of status is enough for a doubt."""
     return [
-        f"{table.place(None, column)}: this was not read, so every row counts as a test that "
-        "reached failure. To allow for those that did not, use --kind life."
+        column
         for column in _candidates(table)
         if _meanings(table, column) - {None} or folded(table.headings[column]) in _CENSORED
     ]
-
-
-def looks_like_status(table: DataTable, column: int) -> bool:
-    """Whether a column under any heading holds two or more words of status, and nothing else."""
-    cells = {folded(str(row[column])).removesuffix(".0") for row in table.rows}
-    return len(cells) > 1 and cells <= _MEANINGS.keys()
 
 
 def statuses(table: DataTable, column: int, warnings: list[str]) -> Array:
@@ -59,7 +75,8 @@ def statuses(table: DataTable, column: int, warnings: list[str]) -> Array:
     cure = "Write TTF for a failure, TTC for a unit that had not failed, left or interval."
     empty = np.array(words) == ""
     columns.refuse_where(table, column, empty, f"the status is empty. {cure}")
-    columns.refuse_where(table, column, meaning == "", f"unknown status '{{}}'. {cure}")
+    other = f'Or name the state of the survivors: --survived "{columns.name_of(table, column)}=…".'
+    columns.refuse_where(table, column, meaning == "", f"unknown status '{{}}'. {cure} {other}")
     heading = folded(table.headings[column])
     yes, no = meaning == "yes", meaning == "no"
     if heading == "censoring":

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.errors import InputError, listing
-from calibrate.files.tables.numerals import is_numeric
+from calibrate.files.tables.account import rows_named
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.test_data import data_columns as columns
+from calibrate.files.test_data import life_columns, life_status
+from calibrate.files.test_data.survivors import signs, survivors_question, typed
+from calibrate.files.test_data.value_columns import amounts, value_columns
 from calibrate.fitting.samples import Sample
 from calibrate.model.arrays import Array
 from calibrate.model.keys import folded
@@ -17,9 +20,7 @@ MEASURED = ("measured", "tested", "experimental", "experiment", "observed")
 PREDICTED = ("predicted", "calculated", "computed", "theoretical", "prediction")
 HEADINGS = (*MEASURED, *PREDICTED, "value")
 MOST_VALUES = 2_000_000
-_LABELS = {"", "id", "no", "nr", "#", "number", "index", "specimen", "specimenid", "specimenno"}
-_LABELS |= {"sample", "sampleid", "sampleno", "testid", "testno", "year", "date", "unit", "serial"}
-_LABELS |= {"heatno", "heatnumber", "heat#", "batch", "batchno", "lot", "lotno"}
+_FEWEST_LIKE_LIVES, _COV_OF_LIVES = 6, 0.4
 
 
 @dataclass(frozen=True)
@@ -28,26 +29,7 @@ class SampleData:
     quantity: str
     """The heading of the values, or "measured / predicted" in the table's words."""
     unit: str
-    unread: Sequence[str]
     warnings: Sequence[str]
-
-
-def value_columns(table: DataTable, taken: Sequence[int | None]) -> list[int]:
-    """The columns of numbers that are not plainly labels."""
-    numeric = [
-        at
-        for at in range(len(table.headings))
-        if at not in taken and 2 * sum(is_numeric(r[at]) for r in table.rows) >= len(table.rows)
-    ]
-    running = list(range(1, len(table.rows) + 1))
-    if not any(table.headings) and len(numeric) == 1:
-        return numeric
-    return [
-        at
-        for at in numeric
-        if (not table.headings[at] or folded(table.headings[at]).replace(".", "") not in _LABELS)
-        and (len(numeric) == 1 or [row[at] for row in table.rows] != running)
-    ]
 
 
 def read_samples(
@@ -56,11 +38,23 @@ def read_samples(
     measured: str | None,
     predicted: str | None,
     by: Sequence[int],
+    *,
+    kind_is_given: bool,
+    has_test_options: bool,
 ) -> SampleData:
     top, bottom = _choose_columns(table, column, measured, predicted, by)
     counted = columns.first_of(table, columns.COUNT_HEADINGS)
     counted = None if counted in (top, bottom, *by) else counted
-    values, count = columns.numbers(table, top), columns.counts(table, counted)
+    used = {"values": top} if bottom is None else {"measured": top, "predicted": bottom}
+    unread = columns.account_for(table, {**used, "count": counted}, by)
+    given, warnings = _rows_with_values(table, list(used.values()))
+    values, count = np.ones(len(table.rows)), np.zeros(len(table.rows))
+    values[given] = columns.numbers(table, top, given)
+    count[given] = columns.counts(table, counted, given)[given]
+    warnings += columns.count_warnings(table, (top, bottom, counted, *by))
+    is_sure = has_test_options or bottom is not None
+    may_be_lives = not is_sure and _resemble_lives(table, top, values[given])
+    warnings += _check_unread(table, top, unread, not kind_is_given, may_be_lives)
     if count.sum() > MOST_VALUES:
         message = f"there are {count.sum():,.0f} values, and the limit is {MOST_VALUES:,}."
         raise InputError(f"{message} Fit a random part of them.", place=table.grid.file)
@@ -69,7 +63,8 @@ def read_samples(
         if unit and table.units[bottom] and folded(unit) != folded(table.units[bottom]):
             message = f"this is in {table.units[bottom]}, but '{quantity}' in {unit}. Use one unit."
             raise InputError(message, place=table.place(None, bottom))
-        divisors = columns.numbers(table, bottom)
+        divisors = np.ones(len(table.rows))
+        divisors[given] = columns.numbers(table, bottom, given)
         columns.refuse_where(
             table, bottom, divisors == 0, "a prediction of 0 gives no ratio. Mend it."
         )
@@ -85,9 +80,53 @@ def read_samples(
         )
 
     samples = [sample(*group) for group in columns.groups(table, by, count).items()]
-    used = (top, bottom, counted, *by)
-    unread, warnings = columns.unread(table, used), columns.count_warnings(table, used)
-    return SampleData(samples, quantity, unit, unread, warnings)
+    return SampleData(samples, quantity, unit, warnings)
+
+
+def _rows_with_values(table: DataTable, read: Sequence[int]) -> tuple[list[int], list[str]]:
+    """The rows without a gap, and a warning about the others. A lone column can have no gap."""
+    every = range(len(table.rows))
+    gaps = {row for row in every if any(table.rows[row][at] is None for at in read)}
+    if not gaps or len(table.headings) == 1 or len(gaps) == len(every):
+        return list(every), []
+    table.leave_rows(gaps, "no value")
+    first = min(gaps)
+    place = table.place(first, next(at for at in read if table.rows[first][at] is None))
+    rows = rows_named(map(table.row_number, gaps), table.grid.row_word)
+    warning = (
+        f"{place}: this cell is empty. The rows without a value were left out ({rows}), which is "
+        "right only if they are missing by chance. If empty means 0, type 0."
+    )
+    return [row for row in every if row not in gaps], [warning]
+
+
+def _resemble_lives(table: DataTable, column: int, values: Array) -> bool:
+    """Whether they are in a unit of time, or have none and scatter more than strengths do."""
+    if table.units[column] or life_columns.evident_ages(table, column) is not None:
+        return life_columns.evident_ages(table, column) is not None
+    return len(values) >= _FEWEST_LIKE_LIVES and values.std() > _COV_OF_LIVES * values.mean() > 0
+
+
+def _check_unread(
+    table: DataTable, values: int, unread: Sequence[int], may_ask: bool, may_be_lives: bool
+) -> list[str]:
+    """Ask about a sign of tests that stopped short of failure; warn of a faint one."""
+    findings = dict.fromkeys(set(life_status.possible_statuses(table)) & set(unread), "")
+    grouping = set()
+    for sign in signs(table, values, unread):
+        is_states = "=" in sign.answers[0]
+        if may_ask and (sign.is_strong or (may_be_lives and is_states)):
+            raise survivors_question(table, sign, are_lives=False)
+        if sign.column != values and (is_states or sign.is_strong or may_be_lives):
+            findings[sign.column] = findings.get(sign.column) or sign.finding
+            grouping.update([sign.column] * sign.can_group)
+    return [
+        f"{table.place(None, at)}: {finding or 'this column may be a status'}. It was not read: "
+        "every row counts as a test that reached failure. "
+        + f"To fit each group, add {typed('--by', columns.name_of(table, at))}. " * (at in grouping)
+        + "To allow for tests that did not fail, use --survived."
+        for at, finding in findings.items()
+    ]
 
 
 def _choose_columns(
@@ -112,12 +151,20 @@ def _choose_columns(
         message = f"a ratio needs its {lacking} values too. Name their column with --{lacking}."
         raise InputError(message, place=table.grid.file)
     found = value_columns(table, [*by, columns.first_of(table, columns.COUNT_HEADINGS)])
+    # A column of measurements that is empty, or all in words, may be the one that is meant.
+    found += [
+        at
+        for at, unit in enumerate(table.units)
+        if unit and found and at not in (*found, *by) and not amounts(table, at)
+    ]
     if len(found) == 1 or len(table.headings) == 1:
         return (found or [0])[0], None
     names = listing((f"'{table.headings[at]}'" for at in found), most=12)
     cause = f"several columns hold numbers: {names}" if found else "no column of values was found"
     cure = "Name one with --column, or two with --measured and --predicted."
+    if any(None in (row[at] for at in found) for row in table.rows):
+        cure += " If one holds the ages of units that had not failed, name it with --survived."
     if not any(table.headings):
         cause = "there are several columns and no headings"
         cure = "Add a row of headings; if the commas are decimal commas, write points instead."
-    raise InputError(f"{cause}. {cure}", place=table.grid.file)
+    raise columns.column_question(table, found, cause, cure)

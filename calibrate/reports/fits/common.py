@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from calibrate.errors import listing
+from calibrate.files.tables.account import Account
 from calibrate.fitting.fits import Estimate, Fit
+from calibrate.reports.account import with_accounts
 from calibrate.reports.document import Chart, Report, Sheet, Table, Text
 
 Block = Text | Table | Chart
@@ -22,16 +23,12 @@ class DataSource:
     unit: str
     name: str
     """The variable's name in the line to paste."""
-    unread: Sequence[str]
+    account: Account
     warnings: Sequence[str]
 
     @property
     def label(self) -> str:
         return f"{self.quantity} [{self.unit}]" if self.unit else self.quantity
-
-    @property
-    def unread_note(self) -> str:
-        return f" Columns not read: {listing(self.unread, most=12)}." if self.unread else ""
 
 
 def titled(title: str, *parts: str) -> str:
@@ -50,7 +47,8 @@ def fit_report(
     sheets = [Sheet("Fit", _without_repeated_notes(shown))]
     sheets += [Sheet(n, blocks, in_terminal=False) for n, blocks in workbook_only.items() if blocks]
     own = [f"{group}: {text}" if group else text for group, texts in warnings for text in texts]
-    return Report(f"{title}: {data_source.source}", sheets, [*data_source.warnings, *own])
+    report = Report(f"{title}: {data_source.source}", sheets, [*data_source.warnings, *own])
+    return with_accounts(report, [data_source.account])
 
 
 def _without_repeated_notes(blocks: Iterable[Block]) -> list[Block]:

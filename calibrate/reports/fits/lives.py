@@ -23,7 +23,7 @@ _ALL = "all modes"
 def life_report(data_source: DataSource, analyses: Sequence[LifeAnalysis]) -> Report:
     unit = data_source.unit or "the unit of the data"
     blocks: list[Block] = [
-        Text(f"Ages are in {unit}.{data_source.unread_note}"),
+        Text(f"Ages are in {unit}."),
         _summary(analyses),
     ]
     lines: list[Block] = []

@@ -23,7 +23,7 @@ def sample_report(data_source: DataSource, analyses: Sequence[SampleAnalysis]) -
     side = analyses[0].options.tail
     other = "a load, add --tail upper" if side == "lower" else "a resistance, use --tail lower"
     lead = f"Values: {data_source.label}. The {side} tail is taken to matter; for {other}."
-    blocks: list[Block] = [Text(lead + data_source.unread_note), _summary(analyses)]
+    blocks: list[Block] = [Text(lead), _summary(analyses)]
     blocks += _corrections(analyses)
     details: list[Block] = []
     plots: list[Block] = []
@@ -124,6 +124,11 @@ def _ranking(analysis: SampleAnalysis) -> Table:
         "Families within 2 of the lowest AIC fit about equally well. A² is Anderson and "
         "Darling's test of fit, which rejects a family where p is below 0.05."
     ]
+    if analysis.rounded_to:
+        notes.append(
+            f"The values come in steps of {analysis.rounded_to:g}. For the test of fit, equal ones "
+            "were spread over their step, since ties alone would reject any family."
+        )
     if not all(np.isfinite(fit.cov.value) for fit in fits):
         notes.append("A COV is ∞ where the tail is too long for it to exist.")
     formats = {"ΔAIC": ".1f", "A²": ".2f", "p": ".3f", "COV": ".4f", near: ".4g", far: ".4g"}
@@ -174,6 +179,7 @@ def sample_json(data_source: DataSource, analysis: SampleAnalysis) -> dict[str, 
         "sd": analysis.sd,
         "cov": analysis.cov,
         "bias": analysis.bias,
+        "rounded_to": analysis.rounded_to,
         "b": slope,
         "v_delta": scatter,
         "fits": [

@@ -1,0 +1,78 @@
+"""Which columns of a table hold measurements, and the units that their cells carry."""
+
+from collections.abc import Collection
+from itertools import pairwise
+
+from calibrate.errors import InputError
+from calibrate.files.tables.cell_values import plain_unit
+from calibrate.files.tables.grid import Unreadable
+from calibrate.files.tables.numerals import marks_shown
+from calibrate.files.tables.quantities import numeral_of, read_quantity
+from calibrate.files.tables.row_pattern import amount
+from calibrate.files.tables.tabular import DataTable
+from calibrate.model.keys import folded
+
+_LABELS = {"id", "no", "nr", "#", "number", "index", "specimen", "specimenid", "specimenno"}
+_LABELS |= {"sample", "sampleid", "sampleno", "testid", "testno", "year", "date", "unit", "serial"}
+_LABELS |= {"heatno", "heatnumber", "heat#", "batch", "batchno", "lot", "lotno"}
+_SURELY_COUNTS = 5  # So many numbers in steps of 1 are no measurements.
+
+
+def amounts(table: DataTable, column: int) -> list[float]:
+    return [number for row in table.rows if (number := amount(row[column])) is not None]
+
+
+def value_columns(table: DataTable, taken: Collection[int | None]) -> list[int]:
+    """The columns with numbers, however sparse, but not those that number the rows."""
+    found = {at: amounts(table, at) for at in range(len(table.headings)) if at not in taken}
+    found = {
+        at: numbers
+        for at, numbers in found.items()
+        if len(numbers) > 1 or 0 < len(numbers) == sum(row[at] is not None for row in table.rows)
+    }
+    if len(table.headings) == 1:
+        return list(found)
+    fewest = _SURELY_COUNTS if len(found) == 1 else 2
+    return [
+        at
+        for at, numbers in found.items()
+        if folded(table.headings[at]).replace(".", "") not in _LABELS
+        and not (len(numbers) >= fewest and _counts_rows(table, at, numbers))
+    ]
+
+
+def _counts_rows(table: DataTable, column: int, numbers: list[float]) -> bool:
+    """Whether whole numbers mostly go up, or down, by 1, as those of specimens and years do."""
+    if len(numbers) < len(table.rows) or any(number % 1 for number in numbers):
+        return False
+    if len(numbers) < _SURELY_COUNTS and (table.units[column] or 1 < numbers[0] < 1800):
+        return False
+    steps = [after - before for before, after in pairwise(numbers)]
+    return max(steps.count(1), steps.count(-1)) >= 0.7 * len(steps) and 0 not in steps
+
+
+def take_units_from_cells(table: DataTable) -> None:
+    """Turn `410 MPa` into a number, where the heading or every other number has that unit."""
+    for at, stated in enumerate(table.units):
+        cells = {row[at] for row in table.rows}
+        texts = [c for c in cells if type(c) is str and amount(c) is not None]
+        marks = marks_shown(map(numeral_of, texts))
+        read: dict[object, tuple[float | Unreadable, str]] = {}
+        for text in texts:
+            try:
+                read[text] = read_quantity(text, marks, table.grid.delimiter == ";")
+            except InputError as error:
+                read[text] = Unreadable(text, error.message), stated
+        if not read:
+            continue
+        units = [read[row[at]][1] for row in table.rows if row[at] in read]
+        has_bare = any(isinstance(cell, float) for cell in cells)
+        unit = table.units[at] = stated or ("" if has_bare else max(set(units), key=units.count))
+        for row in table.rows:
+            if row[at] in read:
+                value, own = read[row[at]]
+                if not isinstance(value, Unreadable) and plain_unit(own) != plain_unit(unit):
+                    rest = f"is in {unit}" if unit else "names none"
+                    reason = f"'{row[at]}' has the unit {own}, but the column {rest}. Use one unit."
+                    value = Unreadable(str(row[at]), reason)
+                row[at] = value
