@@ -1,114 +1,144 @@
 """Check a list of members: find the lightest shapes, then check each member's own shape."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from calibrate.model.arrays import Array
 from calibrate.progress import Progress, silent
 from calibrate.steel import remarks
 from calibrate.steel.basis import Basis
-from calibrate.steel.candidates import Candidates, Members
-from calibrate.steel.code_check import CodeCheck, check_code
-from calibrate.steel.columns import LOADS
-from calibrate.steel.combinations import label
+from calibrate.steel.candidates import in_batches
+from calibrate.steel.columns import EARTHQUAKE, LOADS
 from calibrate.steel.member import Member
 from calibrate.steel.outcome import MemberOutcome
 from calibrate.steel.plausibility import likely_mistakes
 from calibrate.steel.results import Results
 from calibrate.steel.search import NONE, Lightest, find_lightest
 from calibrate.steel.shapes import ShapeTable
+from calibrate.steel.span_results import LoadedSpan
+from calibrate.steel.stations import Stations
 from calibrate.steel.strengths import COMPRESSION, DIRECTIONS
+
+_BATCH = 2000  # Stations.
 
 
 def assess(
-    members: Sequence[Member], shapes: ShapeTable, basis: Basis, progress: Progress = silent
+    members: Sequence[Member | Sequence[Member]],
+    shapes: ShapeTable,
+    basis: Basis,
+    progress: Progress = silent,
 ) -> list[MemberOutcome]:
+    """One outcome a member, which is one row or the rows of all its sections."""
     if not members:
         return []
-    columns = Members.of(members, shapes, basis)
-    lightest = find_lightest(columns, shapes.sections, basis, progress)
-    named = np.array([NONE if member.shape is None else member.shape for member in members])
+    groups = [(member,) if isinstance(member, Member) else tuple(member) for member in members]
+    stations = Stations.of(groups, shapes, basis)
+    lightest = find_lightest(stations, shapes.sections, basis, progress)
+    named = np.array([NONE if rows[0].shape is None else rows[0].shape for rows in groups])
     # Where a lighter shape lacks only lengths, they are asked for: weight is no cure for that.
     choices = named, lightest.unproven, lightest.for_target, lightest.for_code
     shape = np.select([choice != NONE for choice in choices], choices, NONE)
-    batch = Candidates.of(columns, shapes.sections.take(np.maximum(shape, 0)))
-    code = check_code(batch, basis)
-    sound = np.flatnonzero(code.is_complete & (shape != NONE))
-    progress("Finding β", 0.0)
-    results = Results(batch.take(sound), basis) if sound.size else None
-    position = {member: at for at, member in enumerate(sound.tolist())}
-    outcomes = []
-    for number, member in enumerate(members):
-        if foreign := [load for load in LOADS if member.has_load(load) and load not in basis.loads]:
-            error = (
-                f"the combinations given have no {' or '.join(foreign)}, and this member has. Add "
-                "it to them, or check this member with the code's own."
-            )
-            outcomes.append(MemberOutcome(member, error))
-        elif results and number in position:
-            outcome = _checked(member, int(shape[number]), results, position[number])
-            outcomes.append(_with_search(outcome, lightest, number, shapes))
-        else:
-            outcomes.append(_refused(member, code, number))
-    return outcomes
+    everyone = np.arange(len(groups))
+    outcomes = _outcomes(groups, stations, everyone, shape, shapes, basis, progress)
+    return [_with_search(outcome, lightest, at, shapes) for at, outcome in enumerate(outcomes)]
 
 
-def _refused(member: Member, code: CodeCheck, number: int) -> MemberOutcome:
-    """A member that lacks lengths; or else one that has no shape, since none will do."""
-    for direction in DIRECTIONS:
-        if code.lacks(direction)[number]:
-            combination = label(code.combinations[code.single[direction].combination[number]])
-            effect, full = "compression", "give 0 where it cannot buckle"
-            signs = " P is an axial force, and tension is negative."
-            if direction is not COMPRESSION:
-                signs = " A downward load is positive." * (member.given.get("w_D", 0) < 0)
-                flange = "top" if direction.sign > 0 else "bottom"
-                effect = f"a {direction.name} moment"
-                full = f"give 0 if the {flange} flange is braced all along"
-            return MemberOutcome(
-                member,
-                f"{combination} gives {effect}, which needs {direction.needs}. Bracing is never "
-                f"assumed: {full}.{signs}",
-                next(name for name in direction.needs.split(" and ") if name not in member.given),
-            )
-    everything = ("everything, since no W-shape will do",)
-    return MemberOutcome(member, not_checked=everything, warnings=tuple(likely_mistakes(member)))
+def with_shapes(
+    sections: Sequence[Member], tried: Sequence[int], shapes: ShapeTable, basis: Basis
+) -> list[MemberOutcome]:
+    """One member with each of these shapes in its place. No lightest shape is sought."""
+    groups, member = [tuple(sections)], np.zeros(len(tried), dtype=int)
+    stations = Stations.of(groups, shapes, basis)
+    return list(_outcomes(groups, stations, member, np.array(tried), shapes, basis, silent))
 
 
-def _checked(member: Member, shape: int, results: Results, at: int) -> MemberOutcome:
-    checks = results.checks(at)
-    if not checks:
-        return MemberOutcome(member, "there is no load. Give w_D, w_L and so on.", "span")
-    failures = [
-        f"FORM found no β for {name}: {check.reliability.failure}."
-        for name, check in checks.items()
-        if check.reliability.failure
-    ]
-    floors = [
-        f"The load in {name} is slight: its β is known only to be above {check.beta:g}."
-        for name, check in checks.items()
-        if check.reliability.is_floor
-    ]
-    gaps = [d.name or d.check for d in remarks.unchecked_directions(results, at)]
-    bends = not checks.keys().isdisjoint(("flexure", "flexure_weak"))
-    if bends and "target_beta_sls" in member.given and "deflection" not in checks:
-        gaps.append("deflection")
-    return MemberOutcome(
-        member,
-        shape=shape,
-        checks=checks,
-        unchecked_directions=tuple(gaps),
-        not_checked=tuple(remarks.not_checked(member, results, at)),
-        notes=(*floors, *remarks.notes(member, results, at)),
-        warnings=(*failures, *likely_mistakes(member), *remarks.warnings(member, results, at)),
+def _outcomes(
+    groups: Sequence[tuple[Member, ...]],
+    stations: Stations,
+    member: Array,
+    shape: Array,
+    shapes: ShapeTable,
+    basis: Basis,
+    progress: Progress,
+) -> Iterator[MemberOutcome]:
+    first, count = (column[member] for column in stations.by_member())
+    # A member for which no shape will do takes the heaviest, to show whether it lacks lengths.
+    placed = np.where(shape == NONE, shapes.sections.weight.argmax(), shape)
+    for part, batch in in_batches(stations, shapes.sections, first, count, placed, _BATCH):
+        progress("Finding β", part.start / len(member))
+        results = Results(batch, basis, shape[part] != NONE)
+        for candidate, (number, own) in enumerate(zip(member[part], shape[part], strict=True)):
+            rows = groups[number]
+            outcome = MemberOutcome(rows[0], sections=rows)
+            foreign = (load for load in (*LOADS, EARTHQUAKE) if load not in basis.loads)
+            if lacking := [load for load in foreign if outcome.has_load(load)]:
+                error = (
+                    f"the combinations given have no {' or '.join(lacking)}, and this member has. "
+                    + "Add it to them, or check this member with the code's own."
+                )
+                if EARTHQUAKE in lacking:
+                    error = "a study's combinations have no earthquake. Use the code's own."
+                yield replace(outcome, error=error)
+            elif not results.is_complete[candidate]:
+                yield _lacking_lengths(outcome, results, candidate)
+            elif own == NONE:
+                everything = ("everything, since no W-shape will do",)
+                yield replace(
+                    outcome, not_checked=everything, warnings=tuple(likely_mistakes(rows))
+                )
+            else:
+                yield _checked(replace(outcome, shape=int(own)), results, candidate)
+
+
+def _lacking_lengths(outcome: MemberOutcome, results: Results, candidate: int) -> MemberOutcome:
+    code, part = results.code, results.parts[candidate]
+    direction = next(d for d in DIRECTIONS if code.lacks(d)[part].any())
+    demand = np.where(code.lacks(direction), code.single[direction].demand, -1)
+    at = part.start + int(demand[part].argmax())
+    row = results.stations.row[at]
+    effect, full = "compression", "give 0 where it cannot buckle"
+    signs = " P is an axial force, and tension is negative."
+    if direction is not COMPRESSION:
+        is_upward = row.line_load("D") < 0 or row.given.get("point_D", 0) < 0
+        signs = " A downward load is positive." * is_upward
+        effect = f"a {direction.name} moment"
+        full = (
+            f"give 0 if the {'top' if direction.sign > 0 else 'bottom'} flange is braced all along"
+        )
+    combination = code.label(code.single[direction], at)
+    if results.stations.wind_sign[at] < 0 and "W" in combination:
+        combination += " with the wind reversed"
+    return replace(
+        outcome,
+        error=f"{combination} gives {effect}, which needs {direction.needs}. Bracing is never "
+        f"assumed: {full}.{signs}",
+        error_column=next(n for n in direction.needs.split(" and ") if n not in row.given),
+        error_section=next(n for n, section in enumerate(outcome.sections) if section is row),
     )
+
+
+def _checked(outcome: MemberOutcome, results: Results, candidate: int) -> MemberOutcome:
+    checks, part = results.checks(candidate), results.parts[candidate]
+    stations, at = results.stations, part.start
+    beam = outcome.sections[0].beam
+    if not checks:
+        cure, column = ("w_D, w_L", "span") if beam else ("M_D, P_D", "")
+        error = f"there is no load. Give {cure} and so on."
+        return replace(outcome, shape=None, error=error, error_column=column)
+    span = None
+    if beam:
+        Ix, SDS = float(results.batch.sections.Ix[at]), float(stations.SDS[at])
+        span = LoadedSpan(beam, stations.span_loads[..., at], Ix, SDS, results.basis)
+    outcome = replace(outcome, checks=checks, span=span)
+    return remarks.with_remarks(outcome, results, candidate)
 
 
 def _with_search(
     outcome: MemberOutcome, lightest: Lightest, number: int, shapes: ShapeTable
 ) -> MemberOutcome:
-    if outcome.error:
+    if not outcome.checks:
         return outcome
     warnings = list(outcome.warnings)
     if lightest.unproven[number] != NONE:

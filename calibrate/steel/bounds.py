@@ -1,6 +1,7 @@
 """Lower bounds on β, so that FORM is run only on the situations that can govern.
 
 If nothing fails while every variable stays within ±b in standard normal space, β is above b.
+A closer bound takes the sphere of radius b, with each variable replaced by a straight line.
 """
 
 from itertools import cycle, islice
@@ -9,7 +10,7 @@ import numpy as np
 
 from calibrate.model.arrays import Array, Column
 from calibrate.model.roots import halve
-from calibrate.steel.basis import Basis
+from calibrate.steel.basis import HIGHEST_TARGET, Basis
 from calibrate.steel.columns import LOADS
 from calibrate.steel.situations import Situations
 from calibrate.steel.statistics import ABSENT
@@ -17,6 +18,7 @@ from calibrate.steel.statistics import ABSENT
 FAR = 25.0
 """A β that is proven to be above this is not sought."""
 _STEP = 0.125
+_SLACK = 2e-3  # For the curvature between the radii at which the lines are fitted.
 _MOST_CELLS, _MOST_HALVINGS = 20_000, 60
 _RADII = np.arange(0, FAR + _STEP / 2, _STEP)
 
@@ -29,6 +31,15 @@ class BetaBounds:
         self._low = np.array([*(m.to_x(-_RADII) for m in marginals.values()), 0 * _RADII])
         self._high = np.array([*(m.to_x(_RADII) for m in marginals.values()), 0 * _RADII])
         self._typical = np.array([*(m.to_x(_typical_u(name)) for name, m in marginals.items()), 0])
+        near = len(_RADII[_RADII <= HIGHEST_TARGET])
+        self._rising, self._falling = (
+            _lines_above(self._high[:, :near]),
+            _lines_above(-self._low[:, :near]),
+        )
+        with np.errstate(all="ignore"):
+            strengths = np.maximum(self._low[:, :near], 0)
+            self._over = np.maximum.accumulate(strengths[:, None] / strengths, axis=2)
+        """By two statistics and a radius, the highest ratio of their values below the median."""
 
     def severity(self, situations: Situations) -> Array:
         """Demand over strength at a typical design point: a guess at which situation governs."""
@@ -37,13 +48,40 @@ class BetaBounds:
 
     def is_above(self, situations: Situations, beta: Column) -> Array:
         """Where β is proven to be above these values."""
-        at = np.ceil(np.clip(np.nan_to_num(beta, nan=0.0), 0, FAR) / _STEP).astype(int)
+        radius = np.broadcast_to(np.clip(np.nan_to_num(beta, nan=0.0), 0, FAR), len(situations))
+        at = np.ceil(radius / _STEP).astype(int)
         ends = (
             table[statistic, at]
             for statistic in (situations.strength, situations.load)
             for table in (self._low, self._high)
         )
-        return np.asarray((_highest_demand(situations, *ends) < 1) & (beta <= FAR))
+        above = (_highest_demand(situations, *ends) < 1) & (beta <= FAR)
+        if (rest := np.flatnonzero(~above & (radius <= HIGHEST_TARGET))).size:
+            above[rest] = self._is_safe_in_sphere(situations.take(rest), radius[rest], at[rest])
+        return np.asarray(above)
+
+    @np.errstate(all="ignore")
+    def _is_safe_in_sphere(self, situations: Situations, radius: Array, at: Array) -> Array:
+        """With each x under a line a + k·|u|, Σ c·x ≤ Σ c·a + b·‖c·k‖ (Cauchy and Schwarz).
+
+        The bound holds where no term of H1 is negative. At any other point the form with that
+        term's sign turned fails sooner, and so it is that form which can govern.
+        """
+        rising, falling = (lines[:, situations.load, at] for lines in (self._rising, self._falling))
+
+        def sum_of_loads(c: Array) -> tuple[Array, Array]:
+            start, slope = np.abs(c) * np.where(c > 0, rising, falling)
+            return start.sum(axis=0), (slope**2).sum(axis=0)
+
+        first = situations.strength[0]
+        weight = situations.weight * self._over[first, situations.strength, at]
+        if situations.buckling.any():
+            start, square = sum_of_loads(situations.share[0])
+            axial = np.maximum(start + radius * np.sqrt(square), 0)
+            weight = weight / np.maximum(1 - situations.buckling * axial, 0)
+        start, square = sum_of_loads((weight[:, None] * situations.share).sum(axis=0))
+        strength, slope = self._falling[:, first, at]
+        return np.asarray(start + radius * np.sqrt(square + slope**2) < -strength * (1 - _SLACK))
 
     def is_above_by_cells(self, situations: Situations, at: int, beta: float) -> bool:
         """A closer and costlier proof for one situation, for use where FORM has failed.
@@ -81,6 +119,14 @@ class BetaBounds:
         low, high = np.zeros(len(situations)), np.full(len(situations), FAR)
         low, _ = halve(lambda beta: self.is_above(situations, beta), low, high, 8)
         return np.where(self.is_above(situations, low), low, -np.inf)
+
+
+def _lines_above(values: Array) -> Array:
+    """(2, statistics, radii): a and k, with which values ≤ a + k·u for every u up to the radius."""
+    u = _RADII[: values.shape[1]]
+    slope = (values - values[:, :1]) / np.maximum(u, _STEP)
+    excess = values[:, None] - slope[..., None] * u
+    return np.array([np.where(u <= u[:, None], excess, -np.inf).max(axis=2), slope])
 
 
 def _typical_u(statistic: str) -> float:

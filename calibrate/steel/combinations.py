@@ -1,4 +1,4 @@
-"""Load and resistance factors: those of ASCE 7-16 and AISC 360, or others in their place."""
+"""Load combinations as rows of factors, from the formulas of the code or of a study."""
 
 from collections.abc import Iterable, Mapping
 from itertools import product
@@ -9,13 +9,16 @@ from calibrate.errors import InputError, suggestion
 from calibrate.model.arrays import Array
 from calibrate.model.expressions.expression import Expression
 from calibrate.model.expressions.program import evaluate
-from calibrate.steel.columns import LOADS
+from calibrate.steel.asce7.editions import VERTICAL_EARTHQUAKE
+from calibrate.steel.columns import EARTHQUAKE, LOADS
 
 RESISTANCE_FACTORS = {"phi_flexure": 0.9, "phi_shear": 1.0, "phi_compression": 0.9}
 RESISTANCE_FACTORS |= {"phi_tension": 0.9, "phi_rupture": 0.75}
 THIN_WEB_SHARE = 0.9
 """φv of a web outside G2.1(a), as a share of phi_shear."""
 
+HORIZONTAL, VERTICAL = len(LOADS), len(LOADS) + 1
+"""After its factors on LOADS, a combination has one on ρ·QE and one on 0.2·SDS·D."""
 _MOST_ALTERNATIVES = 200
 
 
@@ -59,13 +62,41 @@ def _sums(node: Expression, factors: Mapping[str, float]) -> list[Array]:
 
 
 def with_loads_left_out(sums: Iterable[Array]) -> Array:
-    """Each sum with every choice of its variable loads, shortest first: (combinations, loads)."""
+    """Each sum with every choice of its variable loads, shortest first, without earthquake."""
     choices = np.array([(1, *kept) for kept in product((0, 1), repeat=len(LOADS) - 1)])
     rows = np.unique(np.concatenate([one * choices for one in sums]), axis=0)
-    return np.asarray(rows[np.argsort(np.count_nonzero(rows, axis=1), kind="stable")])
+    shortest_first = rows[np.argsort(np.count_nonzero(rows, axis=1), kind="stable")]
+    return np.pad(shortest_first, ((0, 0), (0, 2)))
+
+
+def earthquake_combinations(factors: Mapping[str, float], snow: float) -> Array:
+    """1.2D + Ev ± Eh + L + snow·S and 0.9D − Ev ± Eh, ASCE 7 2.3.6."""
+    downward = {"D": factors["gamma_D"], "L": factors["companion_L"], "S": snow}
+    rows = []
+    for by_load, vertical in ((downward, 1), ({"D": factors["gamma_D_min"]}, -1)):
+        for row in with_loads_left_out([np.array([by_load.get(load, 0) for load in LOADS])]):
+            rows += [[*row[:HORIZONTAL], horizontal, vertical] for horizontal in (1, -1)]
+    return np.array(rows)
+
+
+def with_site(combination: Array, SDS: float, rho: float) -> Array:
+    """Its factors on LOADS and then on QE, with the vertical earthquake in that of D."""
+    factors = combination[:VERTICAL].copy()
+    if combination[VERTICAL]:
+        factors[0] += combination[VERTICAL] * VERTICAL_EARTHQUAKE * SDS
+        factors[HORIZONTAL] *= rho
+    return factors
+
+
+def on_span(combinations: Array, SDS: float) -> Array:
+    """(combinations, loads): the factors on a span's loads. Earthquake needs an SDS."""
+    factors = combinations[:, :HORIZONTAL].copy()
+    factors[:, 0] += combinations[:, VERTICAL] * VERTICAL_EARTHQUAKE * np.nan_to_num(SDS)
+    return np.asarray(factors[(combinations[:, VERTICAL] == 0) | (SDS >= 0)])
 
 
 def label(factors: Array) -> str:
-    """A combination as engineers write it: 1.2D + 1.6L."""
-    terms = (f"{round(float(f), 4)}{load}" for f, load in zip(factors, LOADS, strict=True) if f)
-    return " + ".join(terms) or "no load"
+    """A combination `with_site`, as engineers write it: 1.2D + 1.6L."""
+    pairs = zip(factors.tolist(), (*LOADS, EARTHQUAKE), strict=True)
+    terms = " + ".join(f"{round(f, 4)}{load}" for f, load in pairs if f)
+    return terms.replace("+ -", "− ") or "no load"

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 
 from calibrate.steel.code_check import ROUNDING
 from calibrate.steel.member import Member
+from calibrate.steel.span_results import LoadedSpan
 
 
 def check_name(name: str) -> str:
-    return "weak-axis flexure" if name == "flexure_weak" else name
+    return "weak-axis flexure" if name == "flexure_weak" else name.replace("_", " ")
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,11 @@ class DesignValue:
 @dataclass(frozen=True)
 class Reliability:
     beta: float
-    """NaN where `failure` says why."""
+    """NaN where `failure` says why, and where earthquake alone acts."""
     direction: str = ""
     leading: str = ""
+    station: float | None = None
+    case: str = ""
     design_values: tuple[DesignValue, ...] = ()
     failure: str = ""
     is_floor: bool = False
@@ -54,7 +57,10 @@ class CheckOutcome:
     combination: str
     limit_state: str
     reliability: Reliability
-    target: float | None
+    station: float | None = None
+    """Where along the member the ratio is highest, and under which wind or earthquake case."""
+    case: str = ""
+    target: float | None = None
 
     @property
     def beta(self) -> float:
@@ -72,14 +78,20 @@ class CheckOutcome:
 @dataclass(frozen=True)
 class MemberOutcome:
     member: Member | None = None
+    """The first of `sections`."""
     error: str = ""
     """Why the member was refused, with the column at fault in `error_column`."""
     error_column: str = ""
+    error_section: int = 0
+    sections: tuple[Member, ...] = ()
     shape: int | None = None
     """The shape that was checked. None if the member was refused, or no shape will do."""
     checks: Mapping[str, CheckOutcome] = field(default_factory=dict)
     lightest_for_code: int | None = None
     lightest_for_target: int | None = None
+    span: LoadedSpan | None = None
+    code_gaps: tuple[str, ...] = ()
+    """What was not checked, and could turn the code's verdict."""
     unchecked_directions: tuple[str, ...] = ()
     """Those in which the member could fail, but whose β lacks input."""
     not_checked: tuple[str, ...] = ()
@@ -94,10 +106,13 @@ class MemberOutcome:
     def meets_target(self) -> bool:
         return bool(self.checks) and all(check.meets_target for check in self.checks.values())
 
+    def has_load(self, load: str) -> bool:
+        return any(section.has_load(load) for section in self.sections)
+
     @property
-    def code_lacks_rupture(self) -> bool:
-        """Whether a combination gives tension, but rupture could not be checked."""
-        return "rupture" in self.unchecked_directions and self.checks["tension"].demand > 0
+    def failures(self) -> dict[str, str]:
+        """By check, why FORM found no β."""
+        return {n: c.reliability.failure for n, c in self.checks.items() if c.reliability.failure}
 
     @property
     def highest_ratio(self) -> CheckOutcome | None:

@@ -1,107 +1,169 @@
 """What a checker must be told beside the numbers: what was left out, assumed or doubtful."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from calibrate.steel.aisc360 import interaction
-from calibrate.steel.candidates import DEAD, MY, SNOW, WIND, M, P, V
-from calibrate.steel.code_check import factored
-from calibrate.steel.member import Member
+from calibrate.steel import cautions
+from calibrate.steel.columns import EARTHQUAKE
+from calibrate.steel.outcome import MemberOutcome
+from calibrate.steel.plausibility import likely_mistakes
 from calibrate.steel.results import Results
-from calibrate.steel.strengths import COMPRESSION, DIRECTIONS, RUPTURE, TENSION, Direction
+from calibrate.steel.stations import DEAD, LIVE, MY, ROOF_LIVE, SNOW, WIND, M, V
+from calibrate.steel.strengths import COMPRESSION, DIRECTIONS, RUPTURE, TENSION
 
 ALWAYS_UNCHECKED = ("connections", "web crippling and local yielding (J10)", "vibration")
-_NOTABLE_B1 = 1.05
-_ADVISED_SLENDERNESS = 200
+SNOW_DEFLECTION = "deflection under snow"
+_LIMITS = ("deflection_limit", "total_deflection_limit")
 
 
-def unchecked_directions(results: Results, at: int) -> list[Direction]:
-    return [d for d in DIRECTIONS if results.can_fail(at, d) and not results.is_known(at, d)]
+def with_remarks(outcome: MemberOutcome, results: Results, candidate: int) -> MemberOutcome:
+    remarks, checks = _Remarks(outcome, results, candidate), outcome.checks
+    floors = [
+        f"The load in {name} is slight: its β is known only to be above {check.beta:g}."
+        for name, check in checks.items()
+        if check.reliability.is_floor
+    ]
+    return replace(
+        outcome,
+        code_gaps=tuple(remarks.code_gaps()),
+        unchecked_directions=tuple(remarks.target_gaps()),
+        not_checked=tuple(remarks.not_checked()),
+        notes=(*floors, *remarks.span_notes(), *remarks.notes()),
+        warnings=(
+            *(f"FORM found no β for {name}: {why}." for name, why in outcome.failures.items()),
+            *likely_mistakes(outcome.sections),
+            *cautions.of_loads(outcome, results, candidate),
+            *cautions.of_bracing(outcome, results, candidate),
+        ),
+    )
 
 
-def not_checked(member: Member, results: Results, at: int) -> Iterator[str]:
-    members = results.batch.members
-    has = [effect.any() for effect in members.effects[..., at]]
-    for direction in unchecked_directions(results, at):
-        if direction is RUPTURE:
-            yield f"rupture (give {'Fu, ' * (member.Fu is None)}{direction.needs})"
-        else:
-            name = direction.name or direction.check
-            yield f"β in {name}, which no combination gives (give {direction.needs})"
-    if has[M] and not has[V]:
-        yield "shear (give V_D, V_L and so on)"
-    if has[MY]:
-        yield "weak-axis shear (G6)"
-    if "span" in member.given:
-        if not (member.given.get("w_L") or member.given.get("w_Lr")):
+class _Remarks:
+    def __init__(self, outcome: MemberOutcome, results: Results, candidate: int) -> None:
+        self.outcome, self.results, self.candidate = outcome, results, candidate
+        self.member, part = outcome.sections[0], results.parts[candidate]
+        self.given, self.at, stations = self.member.given, part.start, results.stations
+        acts = stations.effects[..., part].any(axis=1) | (stations.earthquake[:, part] != 0)
+        self.has = [bool(effect.any()) for effect in np.asarray(acts)]
+        self.bends = self.has[M] or self.has[MY]
+        self.unchecked = [d for d in DIRECTIONS if results.is_unchecked[d][candidate]]
+        self.has_earthquake = bool(stations.rho[part].any())
+        self.has_Cm = bool((stations.Cm[:, part] > 0).any())
+        self.deflections = np.abs(outcome.span.deflections()) if outcome.span else None
+
+    def _is_checked(self, check: str) -> bool:
+        return check in self.outcome.checks
+
+    def code_gaps(self) -> Iterator[str]:
+        """What the code or the user asks for, and could turn the code's verdict."""
+        if RUPTURE in self.unchecked and self.outcome.checks["tension"].demand > 0:
+            yield "rupture"
+        has_limit = not self.given.keys().isdisjoint(_LIMITS)
+        if self.deflections is None:
+            yield from ["deflection"] * (has_limit and self.bends)
+        elif not has_limit:
+            live = self.deflections[[LIVE, ROOF_LIVE]].max()
+            yield from [SNOW_DEFLECTION] * bool(self.deflections[SNOW] > live)
+        elif "deflection_limit" in self.given and not self._is_checked("deflection"):
+            yield f"deflection under {'wind' if self.deflections[WIND] else 'dead load'}"
+
+    def target_gaps(self) -> Iterator[str]:
+        yield from (d.name or d.check for d in self.unchecked)
+        is_found = self._is_checked("deflection") or self._is_checked("total_deflection")
+        if self.bends and "target_beta_sls" in self.given and not is_found:
+            yield "deflection"
+
+    def not_checked(self) -> Iterator[str]:
+        for direction in self.unchecked:
+            if direction is RUPTURE:
+                yield f"rupture (give {'Fu, ' * (self.member.Fu is None)}{direction.needs})"
+            else:
+                name = direction.name or direction.check
+                yield f"β in {name}, which no combination gives (give {direction.needs})"
+        if self.has[M] and not self.has[V]:
+            yield "shear (give V_D, V_L and so on)"
+        if self.has[MY]:
+            yield "weak-axis shear (G6)"
+        yield from self._deflections_not_checked()
+        if self.bends:
+            if self._is_checked("compression") or COMPRESSION in self.unchecked:
+                yield "sway (B2), which must already be in the effects"
+            if "An" in self.given:
+                yield "holes in the tension flange (F13.1)"
+        if self.has_earthquake:
+            yield "β under earthquake"
+            yield "the seismic provisions (AISC 341), and overstrength (Ω0)"
+        yield from ALWAYS_UNCHECKED
+
+    def _deflections_not_checked(self) -> Iterator[str]:
+        if (by_load := self.deflections) is None:
+            if self.bends:
+                yield "deflection (found only for a simply supported or cantilever span)"
+            return
+        if not self._is_checked("deflection") and not by_load[SNOW]:
             yield "live-load deflection (give w_L)"
-        if members.w[[DEAD, SNOW, WIND], at].any():
-            yield "deflection under other than live load"
-    elif has[M] or has[MY]:
-        yield "deflection (found only for a simply supported span with w_L)"
-    if has[M] or has[MY]:
-        if results.can_fail(at, COMPRESSION):
-            yield "sway (B2), which must already be in the effects"
-        if "An" in member.given:
-            yield "holes in the tension flange (F13.1)"
-    yield from ALWAYS_UNCHECKED
-
-
-def notes(member: Member, results: Results, at: int) -> Iterator[str]:
-    given, s = member.given, results.batch.sections
-    effects = results.batch.members.effects[..., at]
-    if results.can_fail(at, COMPRESSION) and results.is_known(at, COMPRESSION):
-        if "KLz" not in given:
-            yield "KLz is taken as KLy: each weak-axis brace is taken to stop twist."
-        if {"Cmx", "Cmy"} & given.keys() and effects[[M, MY]].any():
-            yield "B1 is in the interaction check. The flexure checks show first-order moments."
-    if results.can_fail(at, TENSION) and effects[M].any():
-        yield "Tension raises Cb in the interaction ratio (H1.2), so give Cb without that gain."
-    if results.can_fail(at, RUPTURE) and results.is_known(at, RUPTURE):
-        yield "The search keeps An/Ag and U: with another shape, check the connection again."
-    if "span" in given:
-        own_weight = ", and the shape's own weight is added to w_D" * member.has_own_weight
-        yield f"The span is taken as simply supported{own_weight}."
-    if member.has_load("W"):
-        yield "Wind acts with the sign given. Its other direction needs a row of its own."
-    if member.has_load("Lr"):
-        yield "Lr takes the statistics of L unless replaced, since none were found for it."
-    if s.d[at] > given.get("max_depth", np.inf) * 1.000001 or s.Ix[at] < given.get("min_Ix", 0):
-        yield "This shape is outside max_depth or min_Ix, which limit only the search."
-
-
-def _lacks_uplift(results: Results, at: int) -> bool:
-    effects, combinations = results.batch.members.effects[..., at], results.basis.combinations
-    opposes = (effects[:, DEAD] * effects[:, WIND] < 0).any()
-    return bool(opposes and (combinations[combinations[:, WIND] > 0, DEAD] > 1).all())
-
-
-def warnings(member: Member, results: Results, at: int) -> Iterator[str]:
-    given, s = member.given, results.batch.sections
-    if member.has_load("S"):
-        yield "snow must be that of ASCE 7-16, not the strength-level snow of ASCE 7-22."
-    if _lacks_uplift(results, at):
-        yield (
-            "wind opposes dead load, but every combination given with W has a factor above 1 on "
-            "D, so the ratio may be too low. Add one such as 0.9 * D + W."
-        )
-    if not (results.can_fail(at, COMPRESSION) and results.is_known(at, COMPRESSION)):
-        return
-    if max(given["KLx"] / s.rx[at], given["KLy"] / s.ry[at]) > _ADVISED_SLENDERNESS:
-        yield f"KL/r is above the {_ADVISED_SLENDERNESS} that AISC 360 E2 advises."
-    effects = results.batch.members.effects[..., at : at + 1]
-    demands = factored(results.code.combinations, effects)[..., 0]
-    for effect, axis, inertia in ((M, "x", s.Ix[at]), (MY, "y", s.Iy[at])):
-        Pr = demands[P, demands[effect] != 0].max(initial=0)
-        Pe1 = interaction.euler_load(inertia, given[f"KL{axis}"])
-        B1 = interaction.moment_amplifier(1, Pr, Pe1)
-        if f"Cm{axis}" in given:
-            if np.isinf(B1):
-                yield f"the compression passes Pe1 about {axis}: B1 and the ratio are infinite."
-        elif B1 > _NOTABLE_B1:
-            size = f"{B1:.2f}" if np.isfinite(B1) else "infinite"
-            yield (
-                f"the moments about {axis} are taken as amplified already. If they are first-order "
-                f"ones, give Cm{axis}: with Cm = 1, B1 about {axis} would be {size}."
+        if self.given.keys().isdisjoint(_LIMITS):
+            yield from ["deflection under other than live load"] * bool(
+                by_load[[DEAD, SNOW, WIND]].any()
             )
+            return
+        if by_load[DEAD] and not self._is_checked("total_deflection"):
+            yield "total-load deflection (give total_deflection_limit)"
+        if by_load[WIND]:
+            yield "deflection under wind"
+
+    def span_notes(self) -> Iterator[str]:
+        if not (span := self.outcome.span) or self.deflections is None:
+            return
+        support = "a cantilever" if span.beam.is_cantilever else "simply supported"
+        own_weight = ", and the shape's own weight is added to w_D" * self.member.has_own_weight
+        yield f"The span is taken as {support}{own_weight}."
+        if span.beam.point_at:
+            shares = ", ".join(f"{at / span.beam.span:.3g}" for at in span.beam.point_at)
+            yield f"The point loads act at {shares} of the span."
+        if self.deflections[SNOW] and "deflection_limit" not in self.given:
+            length = f"{'2·' * span.beam.is_cantilever}span"
+            share = span.beam.deflection_length / self.deflections[SNOW]
+            yield (
+                f"Snow deflects it by {length}/{share:.0f}. Give deflection_limit to have that "
+                "judged."
+            )
+        if self.member.auto_Cb and span.beam.is_cantilever:
+            yield "Cb is 1 for a cantilever (F1)."
+
+    def notes(self) -> Iterator[str]:
+        given, s, at, outcome = self.given, self.results.batch.sections, self.at, self.outcome
+        if self._is_checked("compression"):
+            if (flange := self.member.held_flange) != "both":
+                other = "Lb_bottom" if flange == "top" else "Lb"
+                source = other if other in given else "the whole length"
+                length = f", with KLz taken as {source}" * ("KLz" not in given)
+                yield f"The weak-axis braces hold the {flange} flange only: Eq. E4-10{length}."
+            elif "KLz" not in given:
+                yield "KLz is taken as KLy: each weak-axis brace is taken to stop twist."
+            if self.has_Cm and self.bends:
+                yield "B1 is in the interaction check. The flexure checks show first-order moments."
+                yield from ["Cmx is taken as 1."] * (bool(outcome.span) and "Cmx" not in given)
+        if self.results.worst[TENSION][self.candidate] >= 0 and self.has[M]:
+            yield "Tension raises Cb in the interaction ratio (H1.2), so give Cb without that gain."
+        if self._is_checked("rupture"):
+            yield "The search keeps An/Ag and U: with another shape, check the connection again."
+        if self.has[M] and not outcome.span and not self.member.exported:
+            yield "The effects must hold the member's own weight: it is added only to a span."
+        if outcome.has_load("W"):
+            yield (
+                "Wind is taken in both signs."
+                if self.results.basis.reverses_wind
+                else "Wind acts with the sign given. --wind both tries its other direction too."
+            )
+        if self.has_earthquake:
+            yield (
+                f"{EARTHQUAKE} is taken in both signs, times rho, with 0.2·SDS·D upward or "
+                "downward."
+            )
+        if outcome.has_load("Lr"):
+            yield "Lr takes the statistics of L unless replaced, since none were found for it."
+        if s.d[at] > given.get("max_depth", np.inf) * 1.000001 or s.Ix[at] < given.get("min_Ix", 0):
+            yield "This shape is outside max_depth or min_Ix, which limit only the search."

@@ -1,14 +1,19 @@
 """The code check and β of a batch of candidates, read out as one CheckOutcome a check."""
 
 import math
+from dataclasses import replace
 
+import numpy as np
+
+from calibrate.model.arrays import Array
 from calibrate.reliability.form.ihlrf import Status
 from calibrate.steel.basis import Basis
 from calibrate.steel.betas import Betas, lowest_betas
 from calibrate.steel.candidates import Candidates
-from calibrate.steel.code_check import check_code
+from calibrate.steel.code_check import Worst, check_code
 from calibrate.steel.columns import EFFECTS, LOADS
-from calibrate.steel.combinations import label
+from calibrate.steel.combinations import HORIZONTAL
+from calibrate.steel.deflection import DEFLECTIONS, service_factors
 from calibrate.steel.outcome import CheckOutcome, DesignValue, Reliability
 from calibrate.steel.search import targets_by_check
 from calibrate.steel.situations import (
@@ -17,10 +22,12 @@ from calibrate.steel.situations import (
     interaction_situations,
     single_situations,
 )
+from calibrate.steel.stations import DEAD, POINT, UNIFORM, WIND, M
 from calibrate.steel.statistics import ABSENT, STATISTIC_NAMES, STATISTICS
-from calibrate.steel.strengths import DIRECTIONS, WEAK, Direction, deflection_and_limit
+from calibrate.steel.strengths import DIRECTIONS, WEAK, Direction
 
-_EFFECT_NAMES = tuple(EFFECTS)
+_EFFECT_NAMES, _LOAD_NAMES = tuple(EFFECTS), tuple(LOADS)
+_NO_BETA = Reliability(math.nan)
 
 
 def kind_of(direction: Direction) -> str:
@@ -28,118 +35,160 @@ def kind_of(direction: Direction) -> str:
 
 
 class Results:
-    """The code check and every β of a batch of candidates."""
+    """`candidate` counts the candidates of the batch, and `at` its stations."""
 
-    def __init__(self, batch: Candidates, basis: Basis) -> None:
-        self.batch, self.basis = batch, basis
-        self.code = check_code(batch, basis)
-        strengths = self.code.strengths
+    def __init__(self, batch: Candidates, basis: Basis, wants_beta: Array) -> None:
+        self.basis, self.code = basis, check_code(batch, basis)
+        self.batch, self.stations, starts = batch, batch.stations, batch.starts
+        self.parts = list(map(slice, starts.tolist(), [*starts[1:].tolist(), len(batch)]))
+        """By candidate, its stations."""
+        self.worst: dict[Direction, list[int]] = {}
+        """By candidate, the station of highest ratio; −1 if none is loaded and has a strength."""
+        self.is_unchecked: dict[Direction, list[bool]] = {}
+        """By candidate, whether a load acts in this direction where the strength is unknown."""
+        self.is_complete = np.logical_and.reduceat(self.code.is_complete, starts)
+        for direction, worst in self.code.single.items():
+            effects = direction.sign * self.stations.effects[direction.effect]
+            is_loaded = (effects > 0).any(axis=0) | (worst.demand > 0)
+            is_known = ~np.isnan(self.code.strengths[direction].nominal)
+            counts = is_loaded & is_known
+            at = batch.highest(np.where(counts, worst.ratio, -1))
+            self.worst[direction] = np.where(counts[at], at, -1).tolist()
+            unchecked = np.logical_or.reduceat(is_loaded & ~is_known, starts)
+            self.is_unchecked[direction] = unchecked.tolist()
+        self.worst_interaction = batch.highest(self.code.interaction.ratio).tolist()
+        self._targets = targets_by_check(self.stations)
         self._lowest: dict[tuple[int, int], tuple[Betas, int]] = {}
+        sound = np.flatnonzero((wants_beta & self.is_complete)[batch.candidate])
+        some = batch if len(sound) == len(batch) else batch.take(sound)
         for situations in (
-            single_situations(batch, strengths, batch.members.span > 0),
-            interaction_situations(batch, strengths),
+            single_situations(some, basis, some.stations.allowed_deflection[0] > 0),
+            interaction_situations(some, basis),
         ):
-            betas = lowest_betas(situations, basis)
+            betas = lowest_betas(replace(situations, station=sound[situations.station]), basis)
             self._lowest |= {key: (betas, at) for key, at in betas.lowest().items()}
-        self._deflection, self._limit = deflection_and_limit(batch)
-        self._deflecting_load = batch.deflecting_load
-        self._targets = targets_by_check(batch.members)
-
-    def can_fail(self, candidate: int, direction: Direction) -> bool:
-        """Whether any load acts in this direction, with or without a combination that does."""
-        effects = self.batch.members.effects[direction.effect, :, candidate]
-        return bool((direction.sign * effects > 0).any())
-
-    def is_known(self, candidate: int, direction: Direction) -> bool:
-        return not math.isnan(self.code.strengths[direction].nominal[candidate])
 
     def checks(self, candidate: int) -> dict[str, CheckOutcome]:
-        return {
-            name: self._check(candidate, position, self._reliability(candidate, *found))
-            for position, name in enumerate(CHECKS)
-            if (found := self._lowest.get((candidate, position)))
-        }
+        checks = {}
+        for position, name in enumerate(CHECKS):
+            found = self._lowest.get((candidate, position))
+            if name in DEFLECTIONS:
+                check = self._deflection(name, self.parts[candidate].start) if found else None
+            elif name == "interaction":
+                at = self.worst_interaction[candidate]
+                acts = found or self.code.interaction.ratio[at] > 0
+                check = self._interaction(at) if acts else None
+            else:
+                check = self._single(name, candidate)
+            if check and found:
+                betas, situation = found
+                target = float(self._targets[position, betas.situations.station[situation]])
+                check = replace(
+                    check,
+                    reliability=self._reliability(betas, situation),
+                    target=None if math.isnan(target) else target,
+                )
+            if check:
+                checks[name] = check
+        return checks
 
-    def _check(self, candidate: int, position: int, reliability: Reliability) -> CheckOutcome:
-        name, target = CHECKS[position], float(self._targets[position, candidate])
-        judged = reliability, None if math.isnan(target) else target
-        if name == "deflection":
-            limit, demand = float(self._limit[candidate]), float(self._deflection[candidate])
-            load = f"1.0{list(LOADS)[self._deflecting_load[candidate]]}"
-            what = f"span/{self.batch.members.deflection_limit[candidate]:g}"
-            return CheckOutcome(
-                name, "size", limit, demand, demand / limit, "", load, what, *judged
-            )
-        if name == "interaction":
-            worst = self.code.interaction
-            ratio = float(worst.ratio[candidate])
-            combination = label(self.code.combinations[worst.combination[candidate]])
-            return CheckOutcome(name, "", 1.0, ratio, ratio, "", combination, "H1", *judged)
-        directions = (
-            d
-            for d in DIRECTIONS
-            if d.check == name and self.can_fail(candidate, d) and self.is_known(candidate, d)
+    def _single(self, name: str, candidate: int) -> CheckOutcome | None:
+        places = {
+            d: at for d in DIRECTIONS if d.check == name and (at := self.worst[d][candidate]) >= 0
+        }
+        if not places:
+            return None
+        direction = max(places, key=lambda d: self.code.single[d].ratio[places[d]])
+        at, worst, strength = (
+            places[direction],
+            self.code.single[direction],
+            self.code.strengths[direction],
         )
-        direction = max(directions, key=lambda d: self.code.single[d].ratio[candidate])
-        worst, strength = self.code.single[direction], self.code.strengths[direction]
-        demand = float(worst.demand[candidate])
+        demand = float(worst.demand[at])
         return CheckOutcome(
             name,
             kind_of(direction),
-            float(strength.phi[candidate] * strength.nominal[candidate]),
+            float(strength.phi[at] * strength.nominal[at]),
             demand,
-            float(worst.ratio[candidate]),
+            float(worst.ratio[at]),
             direction.name,
-            label(self.code.combinations[worst.combination[candidate]]) if demand else "none",
-            STATISTICS[STATISTIC_NAMES[strength.statistic[candidate]]].meaning,
-            *judged,
+            self.code.label(worst, at) if demand else "none",
+            STATISTICS[STATISTIC_NAMES[strength.statistic[at]]].meaning,
+            _NO_BETA,
+            *self.stations.place(at, direction.effect, self._has_case(worst, at)),
         )
 
-    def _reliability(self, candidate: int, betas: Betas, at: int) -> Reliability:
+    def _interaction(self, at: int) -> CheckOutcome:
+        worst = self.code.interaction
+        ratio, combination = float(worst.ratio[at]), self.code.label(worst, at)
+        place = self.stations.place(at, M, self._has_case(worst, at))
+        return CheckOutcome(
+            "interaction", "", 1.0, ratio, ratio, "", combination, "H1", _NO_BETA, *place
+        )
+
+    def _deflection(self, name: str, at: int) -> CheckOutcome:
+        found, beam = self.code.deflections[name], self.stations.row[at].beam
+        load = int(found.service[:, at].argmax())
+        allowed, demand = float(found.allowed[at]), float(found.service[load, at])
+        terms = ["1.0D"] * (name == "total_deflection")
+        terms += [f"{service_factors(self.basis)[load]}{_LOAD_NAMES[load]}"] * (load != DEAD)
+        limit = f"{'2·' * beam.is_cantilever}span/{beam.deflection_length / allowed:g}"
+        ratio, combination = demand / allowed, " + ".join(terms)
+        return CheckOutcome(name, "size", allowed, demand, ratio, "", combination, limit, _NO_BETA)
+
+    def _has_case(self, worst: Worst, at: int) -> bool:
+        factors = self.code.combinations[worst.combination[at]]
+        return bool(factors[WIND] or factors[HORIZONTAL])
+
+    def _reliability(self, betas: Betas, situation: int) -> Reliability:
         situations = betas.situations
-        directions = [DIRECTIONS[d] for d in situations.direction[:, at] if d != NO_DIRECTION]
-        terms = len(situations.strength)
-        acting = [t for t in range(terms) if terms == 1 or self._acts(candidate, directions[t])]
+        at, terms = int(situations.station[situation]), len(situations.strength)
+        effects = self.stations.effects[..., at]
+        positions = situations.direction[:, situation].tolist()
+        directions = [DIRECTIONS[d] for d in positions if d != NO_DIRECTION]
+        acting = [t for t in range(terms) if terms == 1 or effects[directions[t].effect].any()]
         direction = "".join(d.name for d in directions)
         if terms > 1:
             named = (directions[term] for term in acting if directions[term] not in WEAK)
             direction = " with ".join(d.name or d.check for d in named)
         loads = {
             load: STATISTIC_NAMES[code]
-            for load, code in enumerate(situations.load[:, at].tolist())
+            for load, code in enumerate(situations.load[:, situation].tolist())
             if code != ABSENT
         }
         leading = next((name for name in reversed(loads.values()) if name in LOADS), "")
-        if betas.is_floor[at]:
-            return Reliability(math.floor(betas.beta[at]), direction, leading, is_floor=True)
-        if status := Status(betas.status[at]):
-            return Reliability(math.nan, direction, leading, failure=status.reason)
+        effect = M if terms > 1 else directions[0].effect if directions else None
+        place = (None, "") if effect is None else self.stations.place(at, effect, WIND in loads)
+        beta, named_by = float(betas.beta[situation]), (direction, leading, *place)
+        if betas.is_floor[situation]:
+            return Reliability(math.floor(beta), *named_by, is_floor=True)
+        if status := Status(betas.status[situation]):
+            return Reliability(math.nan, *named_by, failure=status.reason)
+        xs, alphas = betas.x[:, situation].tolist(), betas.alpha[:, situation].tolist()
 
-        def value(name: str, statistic: str, kind: str, nominal: float, row: int) -> DesignValue:
-            x, bias = float(betas.x[row, at]), self.basis.statistics[statistic].bias
-            alpha = float(betas.alpha[0 if row < terms else row, at])
-            shown = alpha if row >= terms or row == acting[0] else None
-            return DesignValue(name, statistic, kind, float(nominal), shown, x / bias, x)
+        def value(name: str, statistic: str, kind: str, nominal: float, place: int) -> DesignValue:
+            x, bias = xs[place], self.basis.statistics[statistic].bias
+            alpha = alphas[place] if place >= terms else alphas[0] if place == acting[0] else None
+            return DesignValue(name, statistic, kind, float(nominal), alpha, x / bias, x)
 
         values = []
         for term in acting:
-            statistic = STATISTIC_NAMES[situations.strength[term, at]]
-            if not directions:
-                values.append(value("EI", statistic, "", 1, term))
-                continue
-            one = directions[term]
-            name = "R" if terms == 1 else f"R_{_EFFECT_NAMES[one.effect]}"
-            nominal = self.code.strengths[one].nominal[candidate]
-            values.append(value(name, statistic, kind_of(one), nominal, term))
+            name, kind = "EI", ""
+            if directions:
+                name = "R" if terms == 1 else f"R_{_EFFECT_NAMES[directions[term].effect]}"
+                kind = kind_of(directions[term])
+            statistic = STATISTIC_NAMES[situations.strength[term, situation]]
+            values.append(value(name, statistic, kind, situations.nominal[term, situation], term))
+        kind, nominals = self._nominal_loads(at, directions)
         for load, statistic in loads.items():
-            kind, nominal = "", 1.0
-            if not directions:
-                kind, nominal = "line_load", self.batch.members.w[load, candidate]
-            elif terms == 1:
-                kind = kind_of(directions[0])
-                nominal = self.batch.members.effects[directions[0].effect, load, candidate]
-            values.append(value(list(LOADS)[load], statistic, kind, nominal, terms + load))
-        return Reliability(float(betas.beta[at]), direction, leading, tuple(values))
+            values.append(value(_LOAD_NAMES[load], statistic, kind, nominals[load], terms + load))
+        return Reliability(beta, *named_by, tuple(values))
 
-    def _acts(self, candidate: int, direction: Direction) -> bool:
-        return bool(self.batch.members.effects[direction.effect, :, candidate].any())
+    def _nominal_loads(self, at: int, directions: list[Direction]) -> tuple[str, Array]:
+        """The kind of unit and each load's value; 1 where a load has several parts or effects."""
+        span_loads = self.stations.span_loads[..., at]
+        if len(directions) == 1:
+            return kind_of(directions[0]), self.stations.effects[directions[0].effect, :, at]
+        if not directions and not span_loads[:, POINT].any():
+            return "line_load", span_loads[:, UNIFORM]
+        return "", np.ones(len(LOADS))

@@ -2,25 +2,31 @@
 
 Every shape is put to the code. β does not rise steadily with weight, so the shapes that pass are
 then tried in order of weight, a few for each member at a time.
+
+A shape that fails at one station fails. So shapes are ruled out at a member's worst stations
+alone, and none is accepted until it has passed at all of them.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from calibrate.model.arrays import Array
-from calibrate.progress import Progress
+from calibrate.progress import Progress, silent
 from calibrate.steel.basis import Basis
 from calibrate.steel.betas import meets_targets
-from calibrate.steel.candidates import Candidates, Members
+from calibrate.steel.candidates import Candidates, in_batches
 from calibrate.steel.code_check import ROUNDING, check_code
+from calibrate.steel.deflection import DEFLECTIONS
 from calibrate.steel.shapes import Sections
 from calibrate.steel.situations import CHECKS, Situations, interaction_situations, single_situations
-from calibrate.steel.strengths import strengths_of
+from calibrate.steel.stations import Stations
 
 NONE = -1
-_MEMBERS_AT_ONCE = 50
-_BATCH_SIZE = 2000
+_CODE_BATCH, _BETA_BATCH = 6000, 2000  # Stations.
+_RETRIED = 30  # Shapes that are put to a station at which a lighter one has failed.
+_TIE_BREAK = 1e-3  # Times a ratio of at most 1, this is less than any step in weight.
 _FIRST_ROUND = 3
 
 
@@ -37,71 +43,149 @@ class Lightest:
 
 
 def find_lightest(
-    members: Members, sections: Sections, basis: Basis, progress: Progress
+    stations: Stations, table: Sections, basis: Basis, progress: Progress
 ) -> Lightest:
-    parts = []
-    for first in range(0, len(members), _MEMBERS_AT_ONCE):
-        progress("Trying every shape against the code", first / len(members))
-        some = members.take(slice(first, first + _MEMBERS_AT_ONCE))
-        parts.append(_ranked(some, sections, basis))
-    ranked, unproven = (np.concatenate(column) for column in zip(*parts, strict=True))
-    for_target, doubtful = np.full(len(members), NONE), np.zeros(len(members), dtype=bool)
-    start, width = 0, _FIRST_ROUND
-    while start < ranked.shape[1]:
-        waiting = np.flatnonzero((for_target == NONE) & (ranked[:, start] != NONE))
-        if not waiting.size:
-            break
-        progress("Seeking shapes that meet the target", 1 - len(waiting) / len(members))
-        window = ranked[waiting, start : start + width]
-        member, place = np.nonzero(window != NONE)
-        meets = np.zeros(window.shape)
-        for first in range(0, len(member), _BATCH_SIZE):
-            at = (member[first : first + _BATCH_SIZE], place[first : first + _BATCH_SIZE])
-            batch = Candidates.of(members.take(waiting[at[0]]), sections.take(window[at]))
-            meets[at] = _meets_target(batch, basis)
-        passes = meets == 1
-        found = passes.any(axis=1)
-        for_target[waiting[found]] = window[found, passes[found].argmax(axis=1)]
-        doubtful[waiting] |= (np.isnan(meets) & (passes.cumsum(axis=1) == 0)).any(axis=1)
-        start, width = start + width, width + (width + 2) // 3
-    return Lightest(ranked[:, 0], for_target, unproven, doubtful)
+    search = _Search(stations, table, basis)
+    for_code, unproven = search.for_code(progress)
+    for_target, doubtful = search.for_target(progress)
+    return Lightest(for_code, for_target, unproven, doubtful)
 
 
-def _ranked(members: Members, sections: Sections, basis: Basis) -> tuple[Array, Array]:
-    """By member: the shapes that meet the code, by weight and then ratio; and `unproven`."""
-    grid = len(members), len(sections.A)
-    member, shape = np.indices(grid).reshape(2, -1)
-    batch = Candidates.of(members.take(member), sections.take(shape))
-    code, s = check_code(batch, basis), batch.sections
-    ratio, slack = code.ratio, 1 + ROUNDING
-    within = (s.d <= batch.members.max_depth * slack) & (s.Ix * slack >= batch.members.min_Ix)
-    passes, weight = within & (ratio <= slack), s.weight.reshape(grid)
-    proven = (passes & code.is_complete).reshape(grid)
-    order = np.lexsort((ratio.reshape(grid), weight, ~proven))
-    ranked = np.where(np.take_along_axis(proven, order, axis=1), order, NONE)
-    lightest = np.where(proven, weight, np.inf).min(axis=1, keepdims=True)
-    lighter = passes.reshape(grid) & (weight < lightest)
-    unproven = np.where(lighter, weight, np.inf).argmin(axis=1)
-    return ranked, np.where(lighter.any(axis=1), unproven, NONE)
+class _Search:
+    """What is known so far of each member with each shape, as arrays of (members, shapes)."""
+
+    def __init__(self, stations: Stations, table: Sections, basis: Basis) -> None:
+        self.stations, self.table, self.basis = stations, table, basis
+        self.first, self.count = stations.by_member()
+        depth = np.minimum.reduceat(stations.max_depth, self.first)[:, None] * (1 + ROUNDING)
+        inertia = np.maximum.reduceat(stations.min_Ix, self.first)[:, None] / (1 + ROUNDING)
+        self.ratio = np.where((table.d <= depth) & (table.Ix >= inertia), 0.0, np.inf)
+        """The highest at the stations that were tried; infinite outside the limits."""
+        self.lacks_lengths = np.zeros(self.ratio.shape, dtype=bool)
+        self.is_final = self.lacks_lengths | (self.count == 1)[:, None]
+        self.misses_target = self.lacks_lengths.copy()
+
+    def for_code(self, progress: Progress) -> tuple[Array, Array]:
+        """The lightest shape that meets the code, and `Lightest.unproven`."""
+        everyone = np.arange(len(self.first))
+        worst = self._check_whole(everyone, np.full(len(everyone), len(self.table.A) // 2))
+        member, shape = np.nonzero(self.ratio < np.inf)
+        self._check(member, shape, worst[member], progress)
+        waiting = np.flatnonzero(self.count > 1)
+        while waiting.size:
+            best = self._lightest(waiting, 1)[:, 0]
+            is_open = (best != NONE) & ~self.is_final[waiting, best]
+            waiting, best = waiting[is_open], best[is_open]
+            worst = self._check_whole(waiting, best)
+            failed = np.flatnonzero(np.isinf(self._rank(waiting, best)))
+            window = self._lightest(waiting[failed], _RETRIED)
+            at, place = np.nonzero(window != NONE)
+            self._check(waiting[failed[at]], window[at, place], worst[failed[at]])
+        best = self._lightest(everyone, 1)[:, 0]
+        weight = np.where(self.ratio <= 1 + ROUNDING, self.table.weight, np.inf)
+        is_lighter = weight.min(axis=1) < np.where(best == NONE, np.inf, self.table.weight[best])
+        return best, np.where(is_lighter, weight.argmin(axis=1), NONE)
+
+    def for_target(self, progress: Progress) -> tuple[Array, Array]:
+        """The lightest shape that meets the target too, and `Lightest.doubtful`."""
+        members = len(self.first)
+        found, least_doubtful = np.full(members, NONE), np.full(members, np.inf)
+        waiting, width = np.arange(members), _FIRST_ROUND
+
+        def meets(member: Array, shape: Array, station: Array | None) -> Array:
+            verdict = np.zeros(len(member))
+            for part, batch in self._batches(member, shape, station, _BETA_BATCH):
+                verdict[part] = _meets_target(batch, self.basis)
+            lost = np.isnan(verdict)
+            np.minimum.at(least_doubtful, member[lost], self._rank(member[lost], shape[lost]))
+            self.misses_target[member, shape] = verdict != 1
+            return np.asarray(verdict == 1)
+
+        while waiting.size:
+            progress("Seeking shapes that meet the target", 1 - len(waiting) / members)
+            window = self._lightest(waiting, width)
+            at, place = np.nonzero(window != NONE)
+            member, shape = waiting[at], window[at, place]
+            worst = self._check_whole(member, shape)
+            kept = np.flatnonzero(self._rank(member, shape) < np.inf)
+            kept = kept[meets(member[kept], shape[kept], worst[kept])]
+            kept = kept[np.argsort(self._rank(member[kept], shape[kept]), kind="stable")]
+            best = kept[np.unique(member[kept], return_index=True)[1]]
+            member, shape = member[best], shape[best]
+            passes = self.count[member] == 1
+            passes[~passes] = meets(member[~passes], shape[~passes], None)
+            found[member[passes]] = shape[passes]
+            waiting = waiting[(found[waiting] == NONE) & (window[:, 0] != NONE)]
+            width += (width + 2) // 3
+        return found, least_doubtful < np.where(
+            found == NONE, np.inf, self._rank(np.arange(members), found)
+        )
+
+    def _rank(self, member: Array, shape: Array) -> Array:
+        """By weight and then by ratio; infinite for a shape that is ruled out."""
+        at = member, shape
+        is_out = (self.ratio[at] > 1 + ROUNDING) | self.lacks_lengths[at] | self.misses_target[at]
+        return np.where(is_out, np.inf, self.table.weight[shape] + _TIE_BREAK * self.ratio[at])
+
+    def _lightest(self, member: Array, most: int) -> Array:
+        """(members, most): the best shapes that are not ruled out, and then NONE."""
+        rank = self._rank(member[:, None], np.arange(len(self.table.A)))
+        order = rank.argmin(axis=1)[:, None] if most == 1 else rank.argsort(kind="stable")[:, :most]
+        return np.where(np.take_along_axis(rank, order, axis=1) < np.inf, order, NONE)
+
+    def _batches(
+        self, member: Array, shape: Array, station: Array | None, size: int
+    ) -> Iterator[tuple[slice, Candidates]]:
+        """At one station of each member; or, for None, at all."""
+        first = self.first[member] if station is None else station
+        count = self.count[member] if station is None else np.ones_like(station)
+        return in_batches(self.stations, self.table, first, count, shape, size)
+
+    def _check_whole(self, member: Array, shape: Array) -> Array:
+        """Put members of several stations to the code at all. Returns the worst of each."""
+        worst, several = self.first[member], self.count[member] > 1
+        worst[several] += self._check(member[several], shape[several], None)
+        self.is_final[member, shape] = True
+        return np.asarray(worst)
+
+    def _check(
+        self, member: Array, shape: Array, station: Array | None, progress: Progress = silent
+    ) -> Array:
+        """Record the code's ratios. Returns how far down each candidate its worst station is."""
+        worst = np.zeros(len(member), dtype=int)
+        for part, batch in self._batches(member, shape, station, _CODE_BATCH):
+            progress("Trying every shape against the code", part.start / len(member))
+            code, at, starts = (
+                check_code(batch, self.basis),
+                (member[part], shape[part]),
+                batch.starts,
+            )
+            ratio, lacks = np.nan_to_num(code.ratio), ~code.is_complete
+            self.ratio[at] = np.maximum(self.ratio[at], np.maximum.reduceat(ratio, starts))
+            self.lacks_lengths[at] |= np.logical_or.reduceat(lacks, starts)
+            worst[part] = batch.highest(np.where(lacks, np.inf, ratio)) - starts
+        return worst
 
 
 def _meets_target(batch: Candidates, basis: Basis) -> Array:
-    """1 or 0; NaN where that hangs on a β that was not found."""
+    """By candidate, 1 or 0; NaN where that hangs on a β that was not found."""
+    count = batch.candidate[-1] + 1
 
     def judged(some: Candidates, situations: Situations) -> Array:
-        target = targets_by_check(some.members)[situations.check, situations.candidate]
-        return meets_targets(situations, basis, target, len(some))
+        target = targets_by_check(some.stations)[situations.check, situations.station]
+        return meets_targets(situations, basis, target, count)
 
-    deflects = ~np.isnan(batch.members.deflection_target)
-    meets = judged(batch, single_situations(batch, strengths_of(batch, basis), deflects))
+    deflects = ~np.isnan(batch.stations.deflection_target)
+    meets = judged(batch, single_situations(batch, basis, deflects))
     # Interaction costs most, so it is spared the candidates that have missed already.
-    if (at := np.flatnonzero(batch.combined & (meets == 1))).size:
+    if (at := np.flatnonzero(batch.combined & (meets[batch.candidate] == 1))).size:
         rest = batch.take(at)
-        meets[at] = judged(rest, interaction_situations(rest, strengths_of(rest, basis)))
+        meets *= judged(rest, interaction_situations(rest, basis))
     return meets
 
 
-def targets_by_check(members: Members) -> Array:
-    """(checks, members); NaN where a check has no target."""
-    own = {"rupture": members.rupture_target, "deflection": members.deflection_target}
-    return np.array([own.get(check, members.target) for check in CHECKS])
+def targets_by_check(stations: Stations) -> Array:
+    """(checks, stations); NaN where a check has no target."""
+    own = {"rupture": stations.rupture_target}
+    own |= dict.fromkeys(DEFLECTIONS, stations.deflection_target)
+    return np.array([own.get(check, stations.target) for check in CHECKS])

@@ -1,15 +1,15 @@
-"""The strength of each candidate in each direction in which it can fail."""
+"""The strength at each station in each direction in which it can fail."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from calibrate.model.arrays import Array, Column
-from calibrate.steel import beam
 from calibrate.steel.aisc360 import compression, flexure, interaction, shear, tension
 from calibrate.steel.basis import Basis
-from calibrate.steel.candidates import MY, Candidates, M, P, V
+from calibrate.steel.candidates import Candidates
 from calibrate.steel.combinations import THIN_WEB_SHARE
+from calibrate.steel.stations import MY, M, P, V
 from calibrate.steel.statistics import CODE
 
 
@@ -52,24 +52,25 @@ Strengths = dict[Direction, Strength]
 
 
 def strengths_of(batch: Candidates, basis: Basis) -> Strengths:
-    members, s, Fy, factors = (batch.members, batch.sections, batch.members.Fy, basis.factors)
+    stations, s, Fy, factors = (batch.stations, batch.sections, batch.stations.Fy, basis.factors)
 
     def strength(nominal: Array, phi: Column, statistic: Column) -> Strength:
         return Strength(*np.broadcast_arrays(nominal, phi, statistic))
 
     found = {}
     for side, direction in enumerate((SAGGING, HOGGING)):
-        Mn, statistic = flexural_strength(batch, members.Lb[side], members.Cb[side])
+        Mn, statistic = flexural_strength(batch, stations.Lb[side], stations.Cb[side])
         found[direction] = strength(Mn, factors["phi_flexure"], statistic)
     Mp = flexure.weak_plastic_moment(s, Fy)
     Mn = np.minimum(Mp, flexure.flange_buckling_moment(s, Fy, Mp, s.Sy))
     found |= dict.fromkeys(WEAK, strength(Mn, factors["phi_flexure"], CODE["flexure_weak"]))
     phi = factors["phi_shear"] * np.where(s.h_tw <= shear.stocky_web_limit(Fy), 1, THIN_WEB_SHARE)
     found |= dict.fromkeys(SHEAR, strength(shear.shear_strength(s, Fy), phi, CODE["shear"]))
+    KLx, KLy, KLz = stations.KL
     axial = {
-        COMPRESSION: compression.compressive_strength(s, Fy, *members.KL),
+        COMPRESSION: compression.compressive_strength(s, Fy, KLx, KLy, KLz, stations.one_flange),
         TENSION: tension.yield_strength(s, Fy),
-        RUPTURE: tension.rupture_strength(members.Fu, members.net_share * s.A, members.U),
+        RUPTURE: tension.rupture_strength(stations.Fu, stations.net_share * s.A, stations.U),
     }
     for direction, Pn in axial.items():
         found[direction] = strength(Pn, factors[f"phi_{direction.check}"], CODE[direction.check])
@@ -78,7 +79,7 @@ def strengths_of(batch: Candidates, basis: Basis) -> Strengths:
 
 def flexural_strength(batch: Candidates, Lb: Column, Cb: Column) -> tuple[Array, Array]:
     """Mn about the strong axis (F2, F3), and the statistic of the limit state that gives it."""
-    s, Fy = batch.sections, batch.members.Fy
+    s, Fy = batch.sections, batch.stations.Fy
     Mp = flexure.plastic_moment(s, Fy)
     local = flexure.flange_buckling_moment(s, Fy, Mp, s.Sx)
     lateral = flexure.lateral_torsional_moment(s, Fy, Lb, Cb)
@@ -94,12 +95,18 @@ def flexural_strength(batch: Candidates, Lb: Column, Cb: Column) -> tuple[Array,
 def euler_loads(batch: Candidates) -> Array:
     """Pe1 about x and y."""
     inertia = np.array([batch.sections.Ix, batch.sections.Iy])
-    return interaction.euler_load(inertia, batch.members.KL[:2])
+    return interaction.euler_load(inertia, batch.stations.KL[:2])
 
 
-def deflection_and_limit(batch: Candidates) -> tuple[Array, Array]:
-    """The live-load deflection and its limit; both are 0 without a span."""
-    members = batch.members
-    w = np.abs(members.w[batch.deflecting_load, np.arange(len(batch))])
-    deflection = beam.midspan_deflection(w, members.span, batch.sections.Ix)
-    return deflection, members.span / members.deflection_limit
+def moment_gradient(batch: Candidates, factors: Array) -> Array:
+    """(sides, mixes, stations): Cb under each mix of loads, given as (mixes, loads, stations).
+
+    Mmax of Eq. F1-1 is sought at the station and the quarter points. That is exact at a
+    segment's greatest moment, and at its other stations gives a lower ratio than there.
+    """
+    stations = batch.stations
+    loads = np.einsum("mls,lks->mks", factors, stations.span_loads)
+    here = np.abs((factors * stations.effects[M]).sum(axis=1))
+    quarters = np.abs(np.einsum("dqks,mks->qdms", stations.quarter_points, loads))
+    found = flexure.moment_gradient_factor(np.maximum(here, quarters.max(axis=0)), *quarters)
+    return np.where(stations.auto_Cb[:, None], found, stations.Cb[:, None])

@@ -43,11 +43,14 @@ _FORCES = _units(US, {"kip": 1, "lb": 1e-3}) + _units(SI, {"kN": _KN, "N": _KN /
 _LENGTHS = _units(US, {"ft": 12, "in": 1}) + _units(SI, {"m": 1e3 * _MM, "mm": _MM, "cm": 10 * _MM})
 _SIZES = [unit for name in ("in", "mm", "cm", "m") for unit in _LENGTHS if unit.name == name]
 _MPA = _KN / 1e3 / _MM**2
+_KPA, _PSF = _MPA / 1e3, 1e-3 / 144
 
 UNITS: dict[str, list[Unit]] = {
     "force": _FORCES,
     "moment": _products("·", _FORCES, _LENGTHS),
     "line_load": _products("/", _FORCES, _LENGTHS),
+    "area_load": _units(US, {"psf": _PSF, "ksf": 1e3 * _PSF})
+    + _units(SI, {"kPa": _KPA, "kN/m²": _KPA, "Pa": _KPA / 1e3, "N/m²": _KPA / 1e3}),
     "length": _LENGTHS,
     "size": [*_SIZES, _LENGTHS[0]],
     "area": _powers(_SIZES, 2, "²"),
@@ -61,8 +64,10 @@ UNITS: dict[str, list[Unit]] = {
 
 _WORDS = {"kips": "kip", "k": "kip", "lbs": "lb", "lbf": "lb", "feet": "ft", "foot": "ft"}
 _WORDS |= {"inch": "in", "inches": "in", "'": "ft", '"': "in", "klf": "kip/ft", "plf": "lb/ft"}
+_WORDS |= {"#": "lb"}
 _JOINED = {"kft": "kipft", "ftk": "kipft", "ftkip": "kipft", "ftkips": "kipft", "ftlb": "lbft"}
 _JOINED |= {"kin": "kipin", "inkip": "kipin", "inlb": "lbin", "kip/in2": "ksi", "sqin": "in2"}
+_JOINED |= {"lb/ft2": "psf", "lb/sqft": "psf", "lb/sf": "psf", "kip/ft2": "ksf", "kip/sf": "ksf"}
 
 
 def _spelling(written: str) -> str:
@@ -73,6 +78,8 @@ def _spelling(written: str) -> str:
 
 
 _BY_SPELLING = {kind: {_spelling(u.name): u for u in units} for kind, units in UNITS.items()}
+# Analysis programs give Fy in their units of force and length.
+_BY_SPELLING["stress"] |= _BY_SPELLING["area_load"]
 
 
 def find_unit(written: str, kind: str) -> Unit:

@@ -58,9 +58,12 @@ def design_shear(s, Fy):
     return 0.9 * 0.6 * Fy * s.d * s.tw * min(1, 1.10 * sqrt(5.34 * E / Fy) / s.h_tw)
 
 
-def compression(s, Fy, KLx, KLy, KLz=None):
+def compression(s, Fy, KLx, KLy, KLz=None, one_flange=False):
     slenderness = 12 * max(KLx / s.rx, KLy / s.ry)
     twisting = (pi**2 * E * s.Cw / (12 * (KLz or KLy)) ** 2 + G * s.J) / (s.Ix + s.Iy)
+    if one_flange:
+        polar = s.A * (s.rx**2 + s.ry**2 + s.d**2 / 4)
+        twisting = (euler(s.Iy, KLz) * (s.ho**2 + s.d**2) / 4 + G * s.J) / polar
     Fe = min(pi**2 * E / slenderness**2, twisting)
     Fcr = 0.658 ** (Fy / Fe) * Fy if Fy / Fe <= 2.25 else 0.877 * Fe
     area = s.A
@@ -104,8 +107,15 @@ def _demands(effects):
                 ]
 
 
+def _twisting(row):
+    short, long = sorted((row.get("Lb", inf), row.get("Lb_bottom", inf)))
+    one_flange = short < long < inf and row["KLy"] < long
+    return row.get("KLz", long if one_flange else None), one_flange
+
+
 def ratio(s, row):
     """The highest ratio of a member row with this shape in its place."""
+    row = {"Cmx": 1} | row if "span" in row else row
     Fy, effects, found = row.get("Fy", 50), effects_of(s, row), []
     for P, M, My, V in set(map(tuple, _demands(effects))):
         Pc, gain = 0.9 * Fy * s.A, 1
@@ -113,7 +123,7 @@ def ratio(s, row):
         Lb, Cb = (row["Lb" + side], row.get("Cb" + side, 1)) if M else (0, 1)
         found += [abs(M) / (0.9 * flexure(s, Fy, Lb, Cb)[0]), abs(V) / design_shear(s, Fy)]
         if P > 0:
-            Pc = 0.9 * compression(s, Fy, row["KLx"], row["KLy"], row.get("KLz"))
+            Pc = 0.9 * compression(s, Fy, row["KLx"], row["KLy"], *_twisting(row))
             if "Cmx" in row and M:
                 M *= max(1, row["Cmx"] / max(1 - P / euler(s.Ix, row["KLx"]), 1e-99))
             if "Cmy" in row and My:

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import pytest
 from scipy import special
 from steel import steel_by_hand as hand
@@ -11,10 +12,10 @@ import calibrate as cal
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.steel.basis import read_basis
 from calibrate.steel.bounds import BetaBounds
-from calibrate.steel.candidates import Candidates, Members
+from calibrate.steel.candidates import Candidates
 from calibrate.steel.member import Member
 from calibrate.steel.situations import single_situations
-from calibrate.steel.strengths import strengths_of
+from calibrate.steel.stations import Stations
 
 BEAM = hand.SHAPES["W18X50"]
 
@@ -105,7 +106,7 @@ def test_interaction(row):
         "sagging": hand.flexure(s, 50, 14),
         "hogging": hand.flexure(s, 50, 20),
         "weak": (hand.weak(s, 50), 1.07, 0.13),
-        "compression": (hand.compression(s, 50, 24, 14), 1.08, 0.14),
+        "compression": (hand.compression(s, 50, 24, 14, 20, one_flange=True), 1.08, 0.14),
         "tension": (50 * s.A, 1.05, 0.11),
     }
     axes = ("M", "Cmx", hand.euler(s.Ix, 24)), ("My", "Cmy", hand.euler(s.Iy, 14))
@@ -136,8 +137,9 @@ def test_the_proof_by_cells_is_close_and_never_claims_too_much():
     basis, shapes = read_basis({}), w_shapes()
     at = shapes.find("W18X50")[0]
     member = Member(at, {"Lb": 0, "M_D": 68.9 * 12, "M_L": 114.8 * 12})
-    batch = Candidates.of(Members.of([member], shapes, basis), shapes.sections.take([at]))
-    situations = single_situations(batch, strengths_of(batch, basis), batch.members.span > 0)
+    stations = Stations.of([[member]], shapes, basis)
+    batch = Candidates.of(stations, shapes.sections.take([at]), stations.member)
+    situations = single_situations(batch, basis, np.array([False]))
     proven = [BetaBounds(basis).is_above_by_cells(situations, 0, beta) for beta in (3.75, 3.85)]
     assert proven == [True, False]  # β is 3.8405.
 

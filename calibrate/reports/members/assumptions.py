@@ -11,27 +11,33 @@ from calibrate.files.members.shape_table import SHAPES_SOURCE
 from calibrate.reports.document import Sheet, Table, Text
 from calibrate.reports.members.checked import Checked
 from calibrate.steel.aisc360 import E, G
-from calibrate.steel.asce7.editions import ASCE_7_16, LOAD_FACTORS
+from calibrate.steel.asce7.editions import COMBINATIONS
 from calibrate.steel.basis import RUPTURE_MARGIN, Basis
-from calibrate.steel.columns import COLUMNS, LOADS, OUT_OF_SCOPE
+from calibrate.steel.cautions import SNOW_LEVEL
+from calibrate.steel.columns import COLUMNS, EARTHQUAKE, LOADS, OUT_OF_SCOPE
 from calibrate.steel.combinations import RESISTANCE_FACTORS, THIN_WEB_SHARE
-from calibrate.steel.statistics import GIVEN, STATISTICS, Statistic
+from calibrate.steel.statistics import A992, GIVEN, Statistic
 from calibrate.steel.units import US
 from calibrate.version import FORMAT_VERSION, VERSION
 
-_CODE_FACTORS = LOAD_FACTORS | RESISTANCE_FACTORS
 _OFFERED = {
     "target": "Target β over 50 years. Rupture takes 0.5 more.",
     "risk_category": "I, II, III or IV, in place of a target. Default II.",
+    "asce": "The edition of the loads: ASCE 7-16 (default) or ASCE 7-22.",
+    "wind": "both takes the wind in both signs. Default: as given.",
     "a992": "yes takes A992's statistics for flexural yielding. Default no.",
 }
 _MEANINGS = {"format": "The version of this layout. Leave it.", **_OFFERED}
 
 
 def basis_line(basis: Basis) -> str:
-    code = "AISC 360-16 (LRFD) with the combinations of ASCE 7-16"
+    loads = f"ASCE {basis.edition.name}"
+    code = f"AISC 360-16 (LRFD) with the combinations of {loads}"
     if not basis.is_the_code:
-        code = "AISC 360-16 strengths with factors that are NOT those of the code (see Factors)"
+        code = (
+            f"AISC 360-16 strengths and {loads} loads, with factors that are NOT those of the code "
+            "(see Factors)"
+        )
     if "factors_from" in basis.settings:
         code += f". Factors: {basis.settings['factors_from']}"
     return (
@@ -42,15 +48,14 @@ def basis_line(basis: Basis) -> str:
 
 
 def factor_tables(basis: Basis, *, in_terminal: bool) -> list[Table]:
-    rows = [
-        (
-            name,
-            value,
-            _CODE_FACTORS.get(name, "none"),
-            "given" if name in basis.settings else "the code",
-        )
-        for name, value in basis.factors.items()
-    ]
+    in_code, follows = {**basis.edition.factors, **RESISTANCE_FACTORS}, basis.edition.follows
+
+    def origin(name: str) -> str:
+        if name in basis.settings:
+            return "given"
+        return follows[name] if follows.get(name) in basis.settings else "the code"
+
+    rows = [(n, value, in_code.get(n, "none"), origin(n)) for n, value in basis.factors.items()]
     thin = f"A web outside G2.1(a) takes {THIN_WEB_SHARE} times phi_shear."
     factors = Table.from_rows(
         "Factors",
@@ -60,11 +65,21 @@ def factor_tables(basis: Basis, *, in_terminal: bool) -> list[Table]:
         notes=[thin],
         in_terminal=in_terminal,
     )
-    origins = ["ASCE 7-16" if text in ASCE_7_16 else "given" for text in basis.formulas]
+    code = f"ASCE {basis.edition.name}"
+    formulas = {
+        f: code if basis.is_the_code or f in COMBINATIONS else "given" for f in basis.formulas
+    }
+    if EARTHQUAKE in basis.loads:
+        snow = basis.edition.snow_with_earthquake
+        formulas[f"(gamma_D + 0.2 * SDS) * D ± rho * E + companion_L * L + {snow} * S"] = code
+        formulas["(gamma_D_min − 0.2 * SDS) * D ± rho * E"] = code
     combinations = Table(
         "Combinations",
-        {"From": origins, "Combination": list(basis.formulas)},
-        notes=["max lists alternatives. A variable load that helps is left out."],
+        {"From": list(formulas.values()), "Combination": list(formulas)},
+        notes=[
+            "max lists alternatives. A variable load that helps is left out. Those with E apply "
+            "where SDS is given."
+        ],
         in_terminal=in_terminal,
     )
     return [factors, combinations]
@@ -78,10 +93,13 @@ def statistics_in_use(checked: Checked) -> Table:
         for check in entry.outcome.checks.values()
         for value in check.reliability.design_values
     }
-    members = [member for entry in checked.entries if (member := entry.outcome.member)]
-    loads = [load for load in LOADS if any(member.has_load(load) for member in members)]
+    loads = [load for load in LOADS if any(e.outcome.has_load(load) for e in checked.entries)]
     shown |= {*loads, *(f"{load}.companion" for load in loads if len({*loads} - {"D"}) > 1)}
-    used = {n: s for n, s in checked.basis.statistics.items() if n in shown or s != STATISTICS[n]}
+    used = {
+        n: s
+        for n, s in checked.basis.statistics.items()
+        if n in shown or s.status == GIVEN or s == A992
+    }
     sources: dict[str, list[str]] = {}
     for name, statistic in used.items():
         sources.setdefault(statistic.source or GIVEN, []).append(name)
@@ -110,9 +128,13 @@ def assumptions_sheet(checked: Checked) -> Sheet:
         "Basis": basis_line(checked.basis),
         "Shapes": f"{SHAPES_SOURCE}.",
         "Steel": "E = {} and G = {}. Fy is 50 ksi and Fu 65 ksi unless given.".format(*moduli),
-        "Clauses": "D2, E3, E4, E7, F2, F3, F6, G2, H1.1, H1.2 and Appendix 8 (B1).",
-        "Loads": "Unfactored and signed. Snow is that of ASCE 7-16, not the strength-level snow "
-        "of ASCE 7-22. Roof live load and snow never act together.",
+        "Clauses": (
+            "D2, E3, E4, E7, F2, F3, F6, G2, H1.1, H1.2 and Appendix 8 (B1); Eq. E4-10 of AISC "
+            "360-22."
+        ),
+        "Loads": "Unfactored and signed. Roof live load and snow never act together. Wind is taken "
+        f"{'in both signs' if checked.basis.reverses_wind else 'with the sign given'}, and the "
+        + SNOW_LEVEL[checked.basis.edition.name],
         "β": "FORM over 50 years. Each variable load leads in turn while the others take their "
         "companion values (Turkstra's rule, which overstates β a little). One load is one "
         "variable in all its effects, and in interaction the strengths are fully correlated.",
@@ -131,7 +153,11 @@ def assumptions_sheet(checked: Checked) -> Sheet:
 
 
 def _digest(checked: Checked) -> str:
-    members = [(m.shape, m.given) for entry in checked.entries if (m := entry.outcome.member)]
+    members = [
+        (m.shape, m.given, *filter(None, (m.case, m.point_at, m.braced_flange, sorted(m.auto_Cb))))
+        for entry in checked.entries
+        for m in entry.outcome.sections
+    ]
     text = json.dumps([members, checked.basis.settings], sort_keys=True, default=float)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 

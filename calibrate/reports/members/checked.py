@@ -1,7 +1,7 @@
 """A list with what was found for each row, and how its quantities are shown."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from calibrate.files.members.member_list import MemberList, Row
@@ -23,6 +23,15 @@ class Entry:
     @property
     def label(self) -> str:
         return self.row.label
+
+    @property
+    def is_labelled(self) -> bool:
+        return "member" in self.row.cells
+
+    @property
+    def carried(self) -> Mapping[str, object]:
+        """The columns of the list that are only passed on, such as Level."""
+        return getattr(self.row, "carried", {})
 
     @property
     def is_chosen(self) -> bool:
@@ -59,6 +68,18 @@ class Checked:
 
     def quantity(self, value: float, kind: str = "") -> str:
         return f"{figure(self.value(value, kind))} {self.unit(kind)}".rstrip()
+
+    @property
+    def station_heading(self) -> str:
+        return f"At [{self.unit('length')}]"
+
+    def station(self, station: float | None) -> float | None:
+        return None if station is None else self.value(station, "length")
+
+    def place(self, station: float | None, case: str) -> str:
+        """As it ends a phrase: ', at 12 ft (WindX)'."""
+        at = "" if station is None else f", at {self.quantity(station, 'length')}"
+        return at + f" ({case})" * bool(case)
 
     def shape(self, position: int | None) -> str:
         """Its name in the list's system."""

@@ -5,11 +5,15 @@ from typing import Any
 from scipy import special
 
 from calibrate.files.members.shape_table import w_shapes
+from calibrate.model.arrays import Array
 from calibrate.reports.members import verdicts
+from calibrate.reports.members.calculation import REACTIONS
 from calibrate.reports.members.checked import Checked, Entry
+from calibrate.steel.columns import LOADS
 from calibrate.steel.outcome import CheckOutcome
+from calibrate.steel.span_results import LoadedSpan
 
-_KINDS = ("force", "moment", "length", "size", "line_load", "stress", "weight")
+_KINDS = ("force", "moment", "length", "size", "line_load", "area_load", "stress", "weight")
 
 
 def list_json(checked: Checked) -> dict[str, Any]:
@@ -20,6 +24,8 @@ def list_json(checked: Checked) -> dict[str, Any]:
     }
     return {
         "units": {"system": checked.source.system} | {kind: checked.unit(kind) for kind in _KINDS},
+        "asce": basis.edition.name,
+        "wind": "both" if basis.reverses_wind else "given",
         "members": [member_json(checked, entry) for entry in checked.entries],
         "factors": dict(basis.factors),
         "combinations": list(basis.formulas),
@@ -45,19 +51,36 @@ def member_json(checked: Checked, entry: Entry) -> dict[str, Any]:
         "error": entry.error or None,
         "meets_code": outcome.meets_code if judged else None,
         "meets_target": outcome.meets_target if judged else None,
-        "code_verdict": verdicts.code_verdict(outcome, checked.basis) if judged else None,
-        "target_verdict": verdicts.target_verdict(outcome) if judged else None,
+        "code_verdict": verdicts.code_verdict(checked, outcome) if judged else None,
+        "target_verdict": verdicts.target_verdict(checked, outcome) if judged else None,
         "ratio": highest and highest.ratio,
         "governing_ratio": highest and highest.name,
+        "station": highest and checked.station(highest.station),
+        "case": (highest and highest.case) or None,
         "beta": lowest and lowest.beta,
         "governing": lowest and lowest.name,
         "extra_weight": None if extra is None else checked.value(extra, "weight"),
         "extra_weight_share": entry.extra_share,
+        "code_gaps": list(outcome.code_gaps),
         "not_checked": list(outcome.not_checked),
         "notes": list(outcome.notes),
         "warnings": list(outcome.warnings),
         "checks": {name: _check_json(checked, check) for name, check in outcome.checks.items()},
+        **_span_json(checked, outcome.span),
+        "carried": dict(entry.carried),
     }
+
+
+def _span_json(checked: Checked, span: LoadedSpan | None) -> dict[str, Any]:
+    if span is None:
+        return {"reactions": None, "deflections": None}
+    acting = {load: at for at, load in enumerate(LOADS) if span.loads[at].any()}
+
+    def by_load(values: Array, kind: str) -> dict[str, float]:
+        return {load: checked.value(values[at], kind) for load, at in acting.items()}
+
+    reactions = {end: by_load(R, REACTIONS[end][1]) for end, R in span.reactions().items()}
+    return {"reactions": reactions, "deflections": by_load(span.deflections(), "size")}
 
 
 def _check_json(checked: Checked, check: CheckOutcome) -> dict[str, Any]:
@@ -77,6 +100,10 @@ def _check_json(checked: Checked, check: CheckOutcome) -> dict[str, Any]:
         "combination": check.combination,
         "direction": check.direction or None,
         "beta_direction": check.reliability.direction or None,
+        "station": checked.station(check.station),
+        "case": check.case or None,
+        "beta_station": checked.station(check.reliability.station),
+        "beta_case": check.reliability.case or None,
         "leading": check.reliability.leading or None,
         "alpha": {shared.get(v.name, v.name): v.alpha for v in values if v.alpha is not None},
         "design_point": {v.name: checked.value(v.value, v.kind) for v in values},

@@ -3,9 +3,13 @@
 from dataclasses import replace
 
 from calibrate.errors import listing
+from calibrate.files.tables.grid import as_text
 from calibrate.reports.document import Report, Sheet, Table, Text
 from calibrate.reports.members import assumptions, tables, verdicts
+from calibrate.reports.members.calculation import Block, calculation_blocks
 from calibrate.reports.members.checked import Checked, Entry
+from calibrate.steel.basis import TITLE_BLOCK
+from calibrate.steel.cautions import SNOW_LEVEL
 
 _MOST_WARNINGS = 12
 _MOST_IN_TERMINAL = 60
@@ -19,9 +23,27 @@ def members_report(checked: Checked) -> Report:
     if others or first.error:
         title = f"Check of {len(checked.entries):,} member{'s' * bool(others)}"
         sheets = _list(checked)
+        if checked.basis.has_calculations:
+            closing += [
+                calculation_sheet(checked, e, f"{e.number} {e.label}")
+                for e in checked.entries
+                if e.outcome.checks
+            ]
     else:
-        title, sheets = _single(checked, first)
-    return Report(title, [*sheets, *closing], warnings_of(checked))
+        title, sheets = _title(checked, first), _single(checked, first)
+    return Report(
+        title,
+        [*sheets, *closing],
+        warnings_of(checked),
+        # PAGE
+    )
+
+
+def _title_block(checked: Checked) -> dict[str, str]:
+    """What is not given stays blank, to be filled in by hand."""
+    given = (checked.basis.settings.get(name, "") for name in TITLE_BLOCK)
+    texts = (as_text(value) if isinstance(value, float) else str(value) for value in given)
+    return {name.capitalize(): text for name, text in zip(TITLE_BLOCK, texts, strict=True)}
 
 
 def warnings_of(checked: Checked) -> list[str]:
@@ -32,7 +54,14 @@ def warnings_of(checked: Checked) -> list[str]:
             concerned.setdefault(warning, []).append(entry.label)
     if len(checked.entries) == 1:
         return [*checked.source.warnings, *concerned]
-    ordered = sorted(concerned.items(), key=lambda item: not item[0].startswith(("FORM", "snow")))
+    # A β that was not found comes first, and then what concerns the whole list.
+    urgent = {
+        w
+        for entry in checked.entries
+        for w in entry.outcome.warnings[: len(entry.outcome.failures)]
+    }
+    urgent |= set(SNOW_LEVEL.values())
+    ordered = sorted(concerned.items(), key=lambda item: item[0] not in urgent)
     lines = [f"{listing(labels)}: {warning}" for warning, labels in ordered]
     if len(lines) > _MOST_WARNINGS:
         rest = len(lines) - _MOST_WARNINGS
@@ -52,30 +81,65 @@ def _basis_blocks(checked: Checked) -> list[Text | Table]:
     ]
 
 
-def _single(checked: Checked, entry: Entry) -> tuple[str, list[Sheet]]:
+def _title(checked: Checked, entry: Entry) -> str:
+    name = checked.shape(entry.outcome.shape) if entry.outcome.checks else "No shape"
+    return f"{entry.label}: " * entry.is_labelled + name + " (chosen)" * entry.is_chosen
+
+
+def verdict_lines(checked: Checked, entry: Entry) -> list[Text]:
     outcome = entry.outcome
-    name = checked.shape(outcome.shape) if outcome.checks else "No shape"
-    title = (
-        f"{entry.label}: " * ("member" in entry.row.cells) + name + " (chosen)" * entry.is_chosen
-    )
-    basis = Text(assumptions.basis_line(checked.basis), "note")
-    if not outcome.checks:
-        return title, [Sheet("Summary", [Text(verdicts.NO_SHAPE, "strong"), basis])]
     words = (verdicts.why_they_differ(outcome), verdicts.lightest_shapes(checked, entry))
-    opening = [
-        Text(verdicts.code_verdict(outcome, checked.basis), "strong"),
-        Text(verdicts.target_verdict(outcome), "strong"),
+    return [
+        Text(verdicts.code_verdict(checked, outcome), "strong"),
+        Text(verdicts.target_verdict(checked, outcome), "strong"),
         *(Text(sentence) for sentence in words if sentence),
     ]
-    closing = [
+
+
+def _source_notes(checked: Checked) -> list[Text]:
+    return [Text(note) for note in getattr(checked.source, "notes", ())]
+
+
+def _closing(checked: Checked, entry: Entry) -> list[Text]:
+    outcome = entry.outcome
+    return [
+        *_source_notes(checked),
         Text(f"Not checked: {'; '.join(outcome.not_checked)}."),
         *([Text(" ".join(outcome.notes))] if outcome.notes else []),
-        basis,
+        Text(assumptions.basis_line(checked.basis), "note"),
     ]
-    checks = tables.checks_table(checked, [entry], full=False)
-    steps = tables.calculation_tables(checked, entry)
+
+
+def calculation_sheet(
+    checked: Checked, entry: Entry, name: str, blocks: list[Block] | None = None
+) -> Sheet:
+    """It stands alone: inputs, combinations and steps, then the result with its limits."""
+    title, checks = _title(checked, entry), tables.checks_table(checked, [entry], full=False)
+    result = tables.narrowed(
+        checks, "Check", "Combination", "Demand", "Design strength", "Unit", *_JUDGED
+    )
+    whole: list[Block] = [
+        Text(f"Calculation of {title}", "heading"),
+        *(blocks or calculation_blocks(checked, entry)),
+        replace(result, title="Result"),
+        *verdict_lines(checked, entry),
+        *(Text(f"Warning: {warning}", "warning") for warning in entry.outcome.warnings),
+        *_closing(checked, entry),
+    ]
+    return Sheet(name, whole, in_terminal=False)  # DOC
+
+
+def _single(checked: Checked, entry: Entry) -> list[Sheet]:
+    if not entry.outcome.checks:
+        basis = Text(assumptions.basis_line(checked.basis), "note")
+        return [Sheet("Summary", [Text(verdicts.NO_SHAPE, "strong"), basis])]
+    opening, closing = verdict_lines(checked, entry), _closing(checked, entry)
+    checks, steps = (
+        tables.checks_table(checked, [entry], full=False),
+        calculation_blocks(checked, entry),
+    )
     points = tables.design_point_table(checked, [entry], full=False)
-    overview: list[Text | Table] = [
+    overview: list[Block] = [
         *opening,
         tables.narrowed(checks, "Check", "Demand", "Design strength", "Unit", *_JUDGED),
         *closing,
@@ -83,9 +147,9 @@ def _single(checked: Checked, entry: Entry) -> tuple[str, list[Sheet]]:
         *tables.design_points_by_check(checked, entry),
         *_basis_blocks(checked),
     ]
-    return title, [
+    return [
         Sheet("Summary", [*opening, checks, *closing], in_terminal=False, one_page=True),
-        Sheet("Calculation", steps, in_terminal=False),
+        calculation_sheet(checked, entry, "Calculation", steps),
         Sheet(points.title, [points], in_terminal=False),
         Sheet("Overview", overview, in_workbook=False),
     ]
@@ -93,7 +157,11 @@ def _single(checked: Checked, entry: Entry) -> tuple[str, list[Sheet]]:
 
 def _list(checked: Checked) -> list[Sheet]:
     entries = tables.shortfalls_first(checked.entries)
-    lead = [*_counts(checked), Text(assumptions.basis_line(checked.basis), "note")]
+    lead = [
+        *_counts(checked),
+        *_source_notes(checked),
+        Text(assumptions.basis_line(checked.basis), "note"),
+    ]
     summary = tables.summary_table(checked, entries[:_MOST_ON_A_PAGE])
     if entries[0].error:
         summary = replace(summary, notes=[*summary.notes, "refused: the sheet Verdicts says why."])
@@ -104,6 +172,7 @@ def _list(checked: Checked) -> list[Sheet]:
         *([tables.summary_table(checked, entries)] if is_long else []),
         *tables.remark_tables(checked, entries),
         tables.checks_table(checked, entries, full=True),
+        tables.reactions_table(checked, checked.entries),
         tables.design_point_table(checked, entries, full=True),
     )
     advice = (
@@ -125,7 +194,16 @@ def _brief(checked: Checked, entries: list[Entry]) -> list[Text | Table]:
     if not (entries := entries[len(refused) :]):
         return [*named]
     summary = tables.summary_table(checked, entries[:_MOST_IN_TERMINAL])
-    code = ("Member", "Shape", "Code", "Ratio", "Ratio in", "Lightest for code")
+    code: tuple[str, ...] = (
+        "Member",
+        "Shape",
+        "Code",
+        "Ratio",
+        "Ratio in",
+        checked.station_heading,
+        "Case",
+    )
+    code += ("Lightest for code",)
     target = ("Member", "Target", "β", "Target β", "β in", "Lightest for target", "Extra steel")
     rest = len(entries) - _MOST_IN_TERMINAL
     notes = [*summary.notes, *[f"{rest:,} more: add -o checked.xlsx to see them all."] * (rest > 0)]

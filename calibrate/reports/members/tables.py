@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from calibrate.errors import listing
-from calibrate.files.members.shape_table import w_shapes
 from calibrate.reports.document import Table
 from calibrate.reports.members import verdicts
+from calibrate.reports.members.calculation import REACTIONS
 from calibrate.reports.members.checked import Checked, Entry, figure_format
-from calibrate.steel.calculation.steps import calculation
-from calibrate.steel.calculation.worksheet import Step
+from calibrate.steel.columns import EARTHQUAKE, LOADS
 from calibrate.steel.outcome import CheckOutcome, check_name
 
 _POINT_HEADINGS = ("Variable", "Statistic", "Nominal", "X*", "Unit", "α", "γ", "X*/nominal")
@@ -48,21 +47,20 @@ def summary_table(checked: Checked, entries: Sequence[Entry]) -> Table:
     rows = []
     for entry in entries:
         outcome = entry.outcome
-        highest, lowest, gaps = (
-            outcome.highest_ratio,
-            outcome.lowest_beta,
-            outcome.unchecked_directions,
-        )
+        highest, lowest = outcome.highest_ratio, outcome.lowest_beta
+        gaps = bool(outcome.unchecked_directions) or outcome.has_load(EARTHQUAKE)
         short = (c for c in outcome.checks.values() if not c.meets_target)
         shown = lowest if lowest is None or not lowest.meets_target else next(short, lowest)
         extra, searched = entry.extra_weight, not entry.error
         row: dict[str, Any] = {
             "Member": entry.label,
             "Shape": checked.shape(outcome.shape) if searched else None,
-            "Code": _word(outcome.meets_code, entry, outcome.code_lacks_rupture),
+            "Code": _word(outcome.meets_code, entry, bool(outcome.code_gaps)),
             "Ratio": highest and highest.ratio,
             "Ratio in": highest and check_name(highest.name),
-            "Target": _word(outcome.meets_target, entry, bool(gaps)),
+            checked.station_heading: highest and checked.station(highest.station),
+            "Case": highest and highest.case,
+            "Target": _word(outcome.meets_target, entry, gaps),
             "β": shown and shown.beta,
             "Target β": shown and shown.target,
             "β in": shown and check_name(shown.name),
@@ -72,25 +70,51 @@ def summary_table(checked: Checked, entries: Sequence[Entry]) -> Table:
             "Extra steel": entry.extra_share,
             "No. in list": entry.number,
         }
-        rows.append(row)
+        rows.append(row | {f"{h} (list)" if h in row else h: v for h, v in entry.carried.items()})
     formats = {"Ratio": ".3f", "β": ".2f", "Target β": ".2f", "Extra steel": ".0%"}
+    formats[checked.station_heading] = ".2f"
     formats[f"Extra {checked.unit('weight')}"] = ".1f"
     notes = ["Extra steel: the lightest shape for the target over the lightest for the code."]
     if chosen := [entry.label for entry in entries if entry.is_chosen]:
         notes.append(f"No shape was named for {listing(chosen)}: the lightest was chosen.")
     if any(row["Target"] == "meets*" or row["Code"] == "meets*" for row in rows):
-        notes.append("* As far as checked: rupture, a reversal or deflection lacked its input.")
+        notes.append(f"* As far as checked. Left out: {', '.join(_gaps(entries))}.")
     if any((low := entry.outcome.lowest_beta) and low.reliability.is_floor for entry in entries):
         notes.append("Under a very slight load, the β shown is only a lower bound.")
     if any(row["Lightest for target"] == "none" for row in rows):
         notes.append("none: no W-shape within the limits will do.")
-    columns = {heading: [row[heading] for row in rows] for heading in rows[0]}
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    columns = {heading: [row.get(heading) for row in rows] for heading in headings}
+    _drop_unused_places(checked, entries, columns)
     return Table("Members", columns, formats, notes, colour_against={"β": columns["Target β"]})
+
+
+def _gaps(entries: Sequence[Entry]) -> list[str]:
+    """What the stars stand for."""
+    gaps: list[str] = []
+    for outcome in (entry.outcome for entry in entries):
+        gaps += outcome.code_gaps * outcome.meets_code
+        if outcome.meets_target:
+            gaps += (f"β in {name}" for name in outcome.unchecked_directions)
+            gaps += ["β under earthquake"] * outcome.has_load(EARTHQUAKE)
+    return list(dict.fromkeys(gaps))
+
+
+def _drop_unused_places(
+    checked: Checked, entries: Sequence[Entry], columns: dict[str, Any]
+) -> None:
+    """Most lists have neither stations nor cases, and a uniform span's worst place is plain."""
+    members = [member for entry in entries if (member := entry.outcome.member)]
+    if not any("station" in member.given or member.point_at for member in members):
+        del columns[checked.station_heading]
+    if not any(columns["Case"]):
+        del columns["Case"]
 
 
 def narrowed(table: Table, *headings: str) -> Table:
     """Some of a table's columns, for a terminal that is 80 wide."""
-    return Table(table.title, {h: table.columns[h] for h in headings}, table.formats, table.notes)
+    columns = {h: table.columns[h] for h in headings if h in table.columns}
+    return Table(table.title, columns, table.formats, table.notes)
 
 
 def remark_tables(checked: Checked, entries: Sequence[Entry]) -> list[Table]:
@@ -100,8 +124,8 @@ def remark_tables(checked: Checked, entries: Sequence[Entry]) -> list[Table]:
         if entry.error:
             judged.append((entry.label, f"Refused. {entry.error}", ""))
             continue
-        code = verdicts.code_verdict(outcome, checked.basis)
-        judged.append((entry.label, code, verdicts.target_verdict(outcome)))
+        code = verdicts.code_verdict(checked, outcome)
+        judged.append((entry.label, code, verdicts.target_verdict(checked, outcome)))
         notes = [*(f"Warning: {warning}" for warning in outcome.warnings), *outcome.notes]
         left_out.append((entry.label, "; ".join(outcome.not_checked), " ".join(notes)))
     return [
@@ -111,8 +135,9 @@ def remark_tables(checked: Checked, entries: Sequence[Entry]) -> list[Table]:
 
 
 def checks_table(checked: Checked, entries: Sequence[Entry], *, full: bool) -> Table:
-    headings = ["Member", "Check", "Limit state", "Direction", "Combination", "Demand"]
-    headings += ["Design strength", "Unit", "Ratio", "β", "Target β", "β direction", "Leading load"]
+    headings = ["Member", "Check", "Limit state", "Direction", "Combination"]
+    headings += [checked.station_heading, "Case", "Demand", "Design strength", "Unit", "Ratio"]
+    headings += ["β", "Target β", "β direction", "Leading load"]
     rows = [
         (
             entry.label,
@@ -120,6 +145,8 @@ def checks_table(checked: Checked, entries: Sequence[Entry], *, full: bool) -> T
             check.limit_state,
             check.direction,
             check.combination,
+            checked.station(check.station),
+            check.case,
             checked.value(check.demand, check.kind),
             checked.value(check.design_strength, check.kind),
             checked.unit(check.kind),
@@ -135,21 +162,28 @@ def checks_table(checked: Checked, entries: Sequence[Entry], *, full: bool) -> T
     columns = dict(Table.from_rows("", headings, rows).columns)
     for heading in () if full else ("Member", "Direction", "β direction", "Leading load"):
         del columns[heading]
-    formats = {"Ratio": ".3f", "β": ".2f", "Target β": ".2f"}
+    _drop_unused_places(checked, entries, columns)
+    formats = {"Ratio": ".3f", "β": ".2f", "Target β": ".2f", checked.station_heading: ".2f"}
     checks = [check for entry in entries for check in entry.outcome.checks.values()]
     notes = [_FLOOR] * any(check.reliability.is_floor for check in checks)
-    notes += [_SERVICE] * any(check.name == "deflection" for check in checks)
+    notes += [_SERVICE] * any(check.name.endswith("deflection") for check in checks)
+    notes += [verdicts.NO_EARTHQUAKE] * any(e.outcome.has_load(EARTHQUAKE) for e in entries)
     return Table("Checks", columns, formats | _figures(columns, "Demand", "Design strength"), notes)
 
 
-def calculation_tables(checked: Checked, entry: Entry) -> list[Table]:
-    def cells(step: Step) -> tuple[str, ...]:
-        inputs = "; ".join(f"{name}={checked.quantity(*q)}" for name, q in step.inputs.items())
-        return step.clause, step.formula, inputs, checked.quantity(*step.result)
-
-    headings = "Clause", "Step", "Inputs", "Result"
-    parts = calculation(entry.outcome, w_shapes(), checked.basis)
-    return [Table.from_rows(title, headings, map(cells, steps)) for title, steps in parts]
+def reactions_table(checked: Checked, entries: Sequence[Entry]) -> Table:
+    rows = []
+    for entry in entries:
+        if span := entry.outcome.span:
+            factored = span.factored_reactions()
+            for end, by_load in span.reactions().items():
+                words, kind = REACTIONS[end]
+                values = (checked.value(value, kind) for value in (*by_load, *factored[end]))
+                rows.append((entry.label, words, checked.unit(kind), *values))
+    numbers = (*LOADS, "Factored, highest", "Factored, lowest")
+    note = "Upward is positive. Each load's reaction is unfactored, and D holds any own weight."
+    headings, formats = ("Member", "Reaction", "Unit", *numbers), dict.fromkeys(numbers, ",.2f")
+    return Table.from_rows("Reactions", headings, rows, formats=formats, notes=[note])
 
 
 def design_point_table(checked: Checked, entries: Sequence[Entry], *, full: bool) -> Table:
@@ -175,7 +209,9 @@ def design_points_by_check(checked: Checked, entry: Entry) -> list[Table]:
             columns = dict(Table.from_rows("", _POINT_HEADINGS, rows).columns)
             meanings = zip(columns["Variable"], columns.pop("Statistic"), strict=True)
             columns["Variable"] = [f"{name}: {meaning}" for name, meaning in meanings]
-            title = f"Design point in {_situation(check)}: β = {check.beta:.2f}"
+            place = checked.place(check.reliability.station, check.reliability.case)
+            place *= len(entry.outcome.sections) > 1 or bool(check.reliability.case)
+            title = f"Design point in {_situation(check)}{place}: β = {check.beta:.2f}"
             notes = [_SHARED] * (check.name == "interaction") + [_SIGN] * (not tables)
             tables.append(Table(title, columns, _point_formats(columns), notes))
     return tables

@@ -19,6 +19,17 @@ def torsional_buckling_stress(s: Sections, KLz: Column) -> Array:
     return np.asarray((np.pi**2 * E * s.Cw / KLz**2 + G * s.J) / (s.Ix + s.Iy))
 
 
+@np.errstate(divide="ignore")
+def offset_torsional_buckling_stress(s: Sections, KLz: Column) -> Array:
+    """Fe with the weak-axis braces at one flange, ya = d/2: Eq. E4-10 of AISC 360-22.
+
+    Fe = [π²E·Iy·(ho²/4 + ya²)/KLz² + GJ]/(Ag·ro²), with ro² = rx² + ry² + ya².
+    """
+    ya = s.d / 2
+    warping = np.pi**2 * E * s.Iy * (s.ho**2 / 4 + ya**2) / KLz**2
+    return np.asarray((warping + G * s.J) / (s.A * (s.rx**2 + s.ry**2 + ya**2)))
+
+
 def critical_stress(Fy: Column, Fe: Column) -> Array:
     """Fcr, Eq. E3-2 or E3-3."""
     return np.asarray(np.where(Fy / Fe <= 2.25, 0.658 ** (Fy / Fe) * Fy, 0.877 * Fe))
@@ -41,8 +52,13 @@ def effective_area(s: Sections, Fy: Column, Fcr: Column) -> Array:
     return np.asarray(s.A - web - flanges)
 
 
-def compressive_strength(s: Sections, Fy: Column, KLx: Column, KLy: Column, KLz: Column) -> Array:
-    """Pn, Eqs. E3-1, E4-1 and E7-1."""
+def compressive_strength(
+    s: Sections, Fy: Column, KLx: Column, KLy: Column, KLz: Column, one_flange: Column = False
+) -> Array:
+    """Pn, Eqs. E3-1, E4-1 and E7-1. `one_flange`: where the weak-axis braces hold only one."""
     Fe = np.minimum(flexural_buckling_stress(KLx, s.rx), flexural_buckling_stress(KLy, s.ry))
-    Fcr = critical_stress(Fy, np.minimum(Fe, torsional_buckling_stress(s, KLz)))
+    Fez = torsional_buckling_stress(s, KLz)
+    if np.any(one_flange):
+        Fez = np.where(one_flange, offset_torsional_buckling_stress(s, KLz), Fez)
+    Fcr = critical_stress(Fy, np.minimum(Fe, Fez))
     return np.asarray(Fcr * effective_area(s, Fy, Fcr))

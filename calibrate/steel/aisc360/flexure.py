@@ -55,3 +55,9 @@ def flange_buckling_moment(s: Sections, Fy: Column, Mp: Column, S: Column) -> Ar
 def weak_plastic_moment(s: Sections, Fy: Column) -> Array:
     """Mp = Fy·min(Zy, 1.6·Sy), Eq. F6-1."""
     return np.asarray(Fy * np.minimum(s.Zy, 1.6 * s.Sy))
+
+
+@np.errstate(invalid="ignore")
+def moment_gradient_factor(Mmax: Array, MA: Array, MB: Array, MC: Array) -> Array:
+    """Cb = 12.5·Mmax/(2.5·Mmax + 3·MA + 4·MB + 3·MC), Eq. F1-1, of absolute moments."""
+    return np.where(Mmax > 0, 12.5 * Mmax / (2.5 * Mmax + 3 * MA + 4 * MB + 3 * MC), 1.0)

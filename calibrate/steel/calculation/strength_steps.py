@@ -11,10 +11,9 @@ from calibrate.steel.strengths import Direction, flexural_strength
 
 
 def _flexure(work: Worksheet, direction: Direction) -> None:
-    s, members, side = work.batch.sections, work.batch.members, int(direction.sign < 0)
-    Fy, Lb, Cb = members.Fy, members.Lb[side], members.Cb[side]
+    s, stations, side = work.batch.sections, work.batch.stations, int(direction.sign < 0)
+    Fy, Lb, Cb = stations.Fy, stations.Lb[side], stations.Cb[side]
     work.know("Lb", Lb, "length")
-    work.know("Cb", Cb)
     Mp, Lp = flexure.plastic_moment(s, Fy), flexure.plastic_length(s, Fy)
     work.step("F2-1", "Mp", "Fy·Zx", Mp, "moment")
     work.step("F2-5", "Lp", "1.76·ry·√(E/Fy)", Lp, "length")
@@ -48,7 +47,7 @@ def _flexure(work: Worksheet, direction: Direction) -> None:
 
 
 def _flange_is_compact(work: Worksheet, clause: str, Mp: Array, axis: str) -> bool:
-    s, Fy = work.batch.sections, work.batch.members.Fy
+    s, Fy = work.batch.sections, work.batch.stations.Fy
     compact, slender = flexure.flange_limits(Fy)
     work.step("Table B4.1b", "λpf", "0.38·√(E/Fy)", compact)
     if s.bf_2tf <= compact:
@@ -61,7 +60,7 @@ def _flange_is_compact(work: Worksheet, clause: str, Mp: Array, axis: str) -> bo
 
 
 def _weak_flexure(work: Worksheet, direction: Direction) -> None:
-    s, Fy = work.batch.sections, work.batch.members.Fy
+    s, Fy = work.batch.sections, work.batch.stations.Fy
     Mp = flexure.weak_plastic_moment(s, Fy)
     work.step("F6-1", "Mp", "Fy·min(Zy, 1.6·Sy)", Mp, "moment")
     formula = "Mp, as bf/2tf ≤ λpf" if _flange_is_compact(work, "F6-2", Mp, "y") else "Mflb"
@@ -70,7 +69,7 @@ def _weak_flexure(work: Worksheet, direction: Direction) -> None:
 
 
 def _shear(work: Worksheet, direction: Direction) -> None:
-    s, Fy = work.batch.sections, work.batch.members.Fy
+    s, Fy = work.batch.sections, work.batch.stations.Fy
     limit, Cv1 = shear.stocky_web_limit(Fy), shear.web_shear_coefficient(s, Fy)
     work.step("G2.1(a)", "λv", "2.24·√(E/Fy)", limit)
     if s.h_tw <= limit:
@@ -82,14 +81,21 @@ def _shear(work: Worksheet, direction: Direction) -> None:
 
 
 def _compression(work: Worksheet, direction: Direction) -> None:
-    s, Fy, KL = work.batch.sections, work.batch.members.Fy, work.batch.members.KL
+    s, Fy, KL = work.batch.sections, work.batch.stations.Fy, work.batch.stations.KL
     stresses = [
         compression.flexural_buckling_stress(KL[at], r) for at, r in enumerate((s.rx, s.ry))
     ]
     for axis, stress in zip("xy", stresses, strict=True):
         work.step("E3-4", f"Fe{axis}", f"π²·E/(KL{axis}/r{axis})²", stress, "stress")
-    twisting = compression.torsional_buckling_stress(s, KL[2])
-    work.step("E4-2", "Fez", "(π²·E·Cw/KLz² + G·J)/(Ix + Iy)", twisting, "stress")
+    one_flange = work.batch.stations.one_flange
+    if one_flange:
+        twisting = compression.offset_torsional_buckling_stress(s, KL[2])
+        work.step("E4-10", "ya", "d/2, as the braces hold one flange", s.d / 2, "size")
+        formula = "(π²·E·Iy·(ho²/4 + ya²)/KLz² + G·J)/(Ag·(rx² + ry² + ya²))"
+        work.step("E4-10", "Fez", formula, twisting, "stress")
+    else:
+        twisting = compression.torsional_buckling_stress(s, KL[2])
+        work.step("E4-2", "Fez", "(π²·E·Cw/KLz² + G·J)/(Ix + Iy)", twisting, "stress")
     Fe = np.min([*stresses, twisting])
     work.step("E3, E4", "Fe", "min(Fex, Fey, Fez)", Fe, "stress")
     Fcr = compression.critical_stress(Fy, Fe)
@@ -108,7 +114,7 @@ def _compression(work: Worksheet, direction: Direction) -> None:
             work.step("E7-5", "Fel", f"({c2}·{limit}/({name}))²·E", Fel, "stress")
             work.step("E7-3", symbol, f"(1 − {c1}·√(Fel/Fcr))·√(Fel/Fcr)", share)
             losses += f" − {area}·(1 − {symbol})"
-    Pn = compression.compressive_strength(s, Fy, *KL)
+    Pn = compression.compressive_strength(s, Fy, KL[0], KL[1], KL[2], one_flange)
     if losses:
         work.step("E7", "Ae", f"Ag{losses}", compression.effective_area(s, Fy, Fcr), "area")
         work.step("E7-1", "Pn", "Fcr·Ae", Pn, "force")
@@ -117,17 +123,17 @@ def _compression(work: Worksheet, direction: Direction) -> None:
 
 
 def _tension(work: Worksheet, direction: Direction) -> None:
-    Pn = tension.yield_strength(work.batch.sections, work.batch.members.Fy)
+    Pn = tension.yield_strength(work.batch.sections, work.batch.stations.Fy)
     work.step("D2-1", "Pn", "Fy·Ag", Pn, "force")
 
 
 def _rupture(work: Worksheet, direction: Direction) -> None:
-    members = work.batch.members
-    An = members.net_share * work.batch.sections.A
-    work.know("Fu", members.Fu, "stress")
+    stations = work.batch.stations
+    An = stations.net_share * work.batch.sections.A
+    work.know("Fu", stations.Fu, "stress")
     work.know("An", An, "area")
-    work.know("U", members.U)
-    Pn = tension.rupture_strength(members.Fu, An, members.U)
+    work.know("U", stations.U)
+    Pn = tension.rupture_strength(stations.Fu, An, stations.U)
     work.step("D2-2, D3-1", "Pn", "Fu·An·U", Pn, "force")
 
 

@@ -10,7 +10,7 @@ from calibrate.steel.aisc360 import E, G
 from calibrate.steel.basis import Basis
 from calibrate.steel.candidates import Candidates
 
-_PROPERTIES = {
+PROPERTIES = {
     "size": ("d", "bf", "tw", "tf", "rx", "ry", "rts", "ho"),
     "modulus": ("Zx", "Sx", "Zy", "Sy"),
     "inertia": ("Ix", "Iy", "J"),
@@ -30,25 +30,30 @@ class Step(NamedTuple):
     result: Quantity
 
 
-Part = tuple[str, list[Step]]
-"""A title and its steps."""
+class Part(NamedTuple):
+    title: str
+    steps: list[Step]
+    station: float | None = None
+    case: str = ""
 
 
 class Worksheet:
+    """Of one station of one member."""
+
     def __init__(self, basis: Basis, batch: Candidates) -> None:
         self.basis, self.batch = basis, batch
         self._known: dict[str, Quantity] = {}
         self._steps: list[Step] = []
-        s, members = batch.sections, batch.members
-        for kind, names in _PROPERTIES.items():
+        s, stations = batch.sections, batch.stations
+        for kind, names in PROPERTIES.items():
             for name in names:
                 self.know(name, getattr(s, name), kind)
         self.know("Ag", s.A, "area")
         self.know("h/tw", s.h_tw)
         self.know("bf/2tf", s.bf_2tf)
-        for name, stress in (("E", E), ("G", G), ("Fy", members.Fy)):
+        for name, stress in (("E", E), ("G", G), ("Fy", stations.Fy)):
             self.know(name, stress, "stress")
-        for axis, length in zip("xyz", members.KL, strict=True):
+        for axis, length in zip("xyz", stations.KL, strict=True):
             if not np.isnan(length).any():
                 self.know(f"KL{axis}", length, "length")
 
@@ -60,7 +65,5 @@ class Worksheet:
         self.know(symbol, value, kind)
         self._steps.append(Step(clause, f"{symbol} = {formula}", inputs, self._known[symbol]))
 
-    def part(self, title: str) -> Part:
-        """The steps since the last part."""
-        steps, self._steps = self._steps, []
-        return title, steps
+    def part(self, title: str, place: tuple[float | None, str] = (None, "")) -> Part:
+        return Part(title, self._steps, *place)
