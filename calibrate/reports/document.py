@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 if TYPE_CHECKING:
     import pandas as pd
 
+    from calibrate.calibration.study.labels import Labels
     from calibrate.files.book import Book
 
 Cells = Any
@@ -21,7 +22,7 @@ COLOURS = ("#E07B00", "#1F5FA8", "#2E8B57", "#8E44AD", "#C0392B", "#17A2B8", "#7
 @dataclass(frozen=True)
 class Text:
     text: str
-    style: Literal["plain", "heading", "strong", "warning", "note", "code"] = "plain"
+    style: Literal["plain", "heading", "strong", "warning", "note", "code", "equation"] = "plain"
     in_terminal: bool = True
 
 
@@ -104,6 +105,10 @@ class Sheet:
     in_terminal: bool = True
     one_page: bool = False
     in_workbook: bool = True
+    keeps_names: bool = False
+    """Not put in the report's labels, since programs read it or it quotes the input."""
+    printed: bool = True
+    """Among the pages that printing the whole workbook gives."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +124,8 @@ class Report:
     sheets: Sequence[Sheet | CustomSheets]
     warnings: Sequence[str] = ()
     """They go to standard error, and under the title of the workbook's first sheet."""
+    labels: Labels | None = None
+    """The study's. `labelling.labelled` applies them wherever the report is shown."""
 
     @property
     def tables(self) -> list[Table]:

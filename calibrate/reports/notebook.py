@@ -3,12 +3,13 @@
 from html import escape
 
 from calibrate.reports.document import Report, Table
+from calibrate.reports.labelling import labelled
 
 
 def to_html(report: Report) -> str:
     parts = [f"<h3>{escape(report.title)}</h3>"]
     parts += [f"<p><b>Warning:</b> {escape(warning)}</p>" for warning in report.warnings]
-    for block in report.brief:
+    for block in labelled(report).brief:
         if isinstance(block, Table):
             parts.append(_table(block))
         else:

@@ -16,11 +16,13 @@ from rich.text import Text as RichText
 
 from calibrate.progress import Progress, silent
 from calibrate.reports.document import Report, Table, Text
+from calibrate.reports.labelling import labelled
 
 _PIPE_WIDTH = 110
 _LONGEST_NUMBER = 20
 _PATIENCE_SECONDS = 1.0
 _STYLES = {"plain": "", "heading": "bold cyan", "strong": "bold", "warning": "yellow"}
+_STYLES["equation"] = "bold"
 _PLAIN_SIGNS = {"−": "-", "–": "-", "×": "x", "·": "*", "≤": "<=", "≥": ">=", "√": "sqrt"}
 _PLAIN_SIGNS |= {"²": "^2", "³": "^3", "⁴": "^4", "⁻": "^-", "∞": "inf", "→": "->", "±": "+/-"}
 _PLAIN_SIGNS |= {"Σ": "sum", "∂": "d", "∇": "grad ", "‖": "|", "≈": "~", "…": "...", "λ": "lambda"}
@@ -58,6 +60,7 @@ def show(report: Report, file: IO[str] | None = None) -> None:
         for wrapped in RichText(printable(text, console.encoding)).wrap(console, console.width):
             console.print(wrapped.plain.rstrip(), style=style)
 
+    report = labelled(report, greek=printable("γ", console.encoding) == "γ")
     line(report.title, "bold")
     previous = None
     for block in report.brief:
@@ -70,7 +73,7 @@ def show(report: Report, file: IO[str] | None = None) -> None:
             console.print(printable(block.text, console.encoding), soft_wrap=True)
             continue
         if isinstance(block, Text):
-            line(block.text, _STYLES.get(block.style, "dim"))
+            line("  " * (block.style == "equation") + block.text, _STYLES.get(block.style, "dim"))
             continue
         if block.title:
             line(block.title, "bold")

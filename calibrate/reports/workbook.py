@@ -8,6 +8,7 @@ from calibrate.files.book import BLUE, RED, Book, Worksheet, alignment, excel_fo
 from calibrate.files.saving import REPORT_SUBJECT
 from calibrate.reports.charts import CHART_ROWS, ChartData
 from calibrate.reports.document import Chart, CustomSheets, Report, Sheet, Table, Text, cell_text
+from calibrate.reports.labelling import labelled
 
 _TEXT_WIDTH = 100  # Widths are in characters.
 _PORTRAIT_WIDTH = 125
@@ -19,7 +20,7 @@ _PAGE_POINTS = {False: (523, 748), True: (770, 501)}  # A4 inside its margins, b
 
 def workbook_bytes(report: Report) -> bytes:
     book, charts = Book(report.title, REPORT_SUBJECT), ChartData()
-    for position, sheet in enumerate(report.sheets):
+    for position, sheet in enumerate(labelled(report).sheets):
         if isinstance(sheet, CustomSheets):
             sheet.write(book)
         elif not sheet.in_workbook:

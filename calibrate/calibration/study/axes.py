@@ -67,6 +67,10 @@ def all_rows(axes: tuple[Axis, ...]) -> list[Row]:
     return [each for axis in axes for row in axis.rows for each in (row, *all_rows(row.axes))]
 
 
+def all_axes(axes: tuple[Axis, ...]) -> list[Axis]:
+    return [*axes, *(axis for row in all_rows(axes) for axis in row.axes)]
+
+
 def _check_count(count: float) -> None:
     if count > MAX_CASES:
         raise InputError(

@@ -94,6 +94,7 @@ KEYS = (
     Key("variables", "section"),
     Key("cases", "section"),
     Key("sources", "section"),
+    Key("labels", "section"),
 )
 
 

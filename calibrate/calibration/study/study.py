@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from calibrate.calibration.study.axes import Axis, all_rows, own, read_axes
+from calibrate.calibration.study.axes import Axis, all_axes, all_rows, own, read_axes
 from calibrate.calibration.study.factors import Constraint, Factor, read_constraints, read_factor
 from calibrate.calibration.study.keys import (
     ALL_METHODS,
@@ -17,6 +17,7 @@ from calibrate.calibration.study.keys import (
     STUDY_KEYS,
     TARGET,
 )
+from calibrate.calibration.study.labels import Labels, read_labels
 from calibrate.errors import InputError, Origin, under
 from calibrate.model import keys
 from calibrate.model.arrays import require
@@ -61,6 +62,7 @@ class Study:
     correlations: tuple[Correlation, ...]
     axes: tuple[Axis, ...]
     sources: Mapping[str, Source]
+    labels: Labels
     data: Mapping[str, Any]
     """As it was written, to show and to save."""
 
@@ -118,6 +120,8 @@ class _Reader:
         random = {
             n: d for found in every for n, d in found.items() if isinstance(d, RandomVariable)
         }
+        quantities = {name for names in (factors, *every) for name in names if name[0] != "["}
+        quantities |= {axis.name for axis in all_axes(axes) if not axis.rows}
         objective = self.get("objective", lambda raw: keys.keyword(raw, OBJECTIVES, "objective"))
         require(not (objective and level == 4), "level 4 minimises cost. Remove this.", "objective")
         return Study(
@@ -139,8 +143,14 @@ class _Reader:
             correlations=read_correlations(self.entries.get("correlation", []), random),
             axes=axes,
             sources=self.get("sources", _sources) or {},
+            labels=read_labels(self.entries.get("labels", {}), quantities, _axes_and_rows(axes)),
             data=self.entries,
         )
+
+
+def _axes_and_rows(axes: tuple[Axis, ...]) -> Iterator[str]:
+    for axis in all_axes(axes):
+        yield from (axis.name, *(row.label for row in axis.rows))
 
 
 def _years(raw: object) -> float:

@@ -30,6 +30,9 @@ def canonical(data: Mapping[str, Any]) -> Entries:
             entry = _fields(entry, entries.LIFETIME_KEYS)
             if isinstance(entry, dict) and isinstance(entry.get("years"), float):
                 entry["years"] = [entry["years"]]
+        elif key == "labels" and isinstance(entry, Mapping):
+            entry = {_text(name): _plain(words, "label") for name, words in entry.items()}
+            entry = {name: words for name, words in entry.items() if words != ""}
         elif key == "cases" and isinstance(entry, Mapping):
             entry = _row(entry)
         elif isinstance(entry, Mapping):
@@ -46,8 +49,9 @@ def canonical(data: Mapping[str, Any]) -> Entries:
 
 
 def digest(data: Mapping[str, Any]) -> str:
-    """SHA-256 of the inputs. It does not depend on the kind of file, its layout or its comments."""
-    text = json.dumps(canonical(data), default=str, separators=(",", ":"))
+    """SHA-256 of the inputs. The kind of file, its layout, comments and labels do not count."""
+    inputs = {key: entry for key, entry in canonical(data).items() if key != "labels"}
+    text = json.dumps(inputs, default=str, separators=(",", ":"))
     return hashlib.sha256(text.encode("ascii")).hexdigest()
 
 

@@ -14,11 +14,11 @@ Entries = dict[str, Any]
 LIFETIME_KEYS = ("pulses", "rate", "years")
 USUAL_VARIABLE_KEYS = ("dist", "mean", "bias", "sd", "cov", "nominal", "fractile")
 FIELD_KEYS = tuple(dict.fromkeys([*USUAL_VARIABLE_KEYS, *VARIABLE_KEYS, *AXIS_KEYS]))
-TEXT_KEYS = (*of_kind("text"), *SOURCE_KEYS, "dist", "solve_for", "pulses")
+TEXT_KEYS = (*of_kind("text"), *SOURCE_KEYS, "dist", "solve_for", "pulses", "label")
 """Entries that stay text even if they look like a number."""
 LIST_KEYS = (*of_kind("list"), "values", "weights", "years")
 KEYWORD_KEYS = (*of_kind("keyword"), "status")
-_WITHOUT_EXPRESSIONS = {*TEXT_KEYS, *KEYWORD_KEYS, "sources"}
+_WITHOUT_EXPRESSIONS = {*TEXT_KEYS, *KEYWORD_KEYS, "sources", "labels"}
 
 
 def spelled(word: str, choices: Collection[str]) -> str:

@@ -15,7 +15,7 @@ from calibrate.files.studies.entries import (
 from calibrate.files.studies.overrides import Overrides, is_partial, restated_factor
 from calibrate.files.studies.plausibility import MOST_NAMES, nothing_uses
 
-_NAMED = ("combinations", "factors", "variables", "sources")
+_NAMED = ("combinations", "factors", "variables", "sources", "labels")
 _DEFINING = ("factors", "variables", "cases")
 
 

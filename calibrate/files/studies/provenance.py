@@ -1,17 +1,19 @@
-"""Figures that were changed in a copy of a built-in code, but still claim its source."""
+"""Sources and labels that no longer fit, as in an edited copy of a built-in code."""
 
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
 from calibrate.calibration.study.keys import SOURCE_KEYS
-from calibrate.errors import KeyPath, dotted, listing
+from calibrate.errors import KeyPath, dotted, listing, suggestion
 from calibrate.files import library
 from calibrate.files.studies.canonical import canonical
 from calibrate.files.studies.entries import Entries, holders, is_rows, tables_in
+from calibrate.files.studies.plausibility import MOST_NAMES
 from calibrate.files.studies.toml_file import read_toml
 
 _MOST_ROWS = 1000  # A larger family is no copy of a code, and would be slow to go through.
+_LABELLED = ("factors", "variables", "combinations")
 _NO_CITATION = "Illustrative"
 
 Claim = tuple[KeyPath, str, str]
@@ -36,11 +38,28 @@ def stale_sources(data: Entries) -> list[str]:
     return [message] if stale else []
 
 
+def unused_labels(study: Entries) -> Iterator[str]:
+    """Labels of names that the study lacks. A built-in code's may outlive a row that is deleted."""
+    labels = tables_in(study, "labels")
+    names = {name for key in _LABELLED for name in tables_in(study, key)}
+    for path, holder in holders(tables_in(study, "cases")) if labels else ():
+        names |= {str(path[-1]), *holder}
+    for name in [name for name in labels if name not in names][:MOST_NAMES]:
+        if all(tables_in(code, "labels").get(name) != labels[name] for code in _codes()):
+            offer = suggestion(name, sorted(names)[:MOST_NAMES])
+            yield f"labels: no factor, variable, axis or row is named '{name}'. {offer}"
+
+
+@cache
+def _codes() -> list[Entries]:
+    return [read_toml(library.code_path(name))[0] for name in library.code_names()]
+
+
 @cache
 def _published() -> dict[Claim, list[Any]]:
     published: dict[Claim, list[Any]] = {}
-    for name in library.code_names():
-        for claim, figure in _cited(read_toml(library.code_path(name))[0]):
+    for code in _codes():
+        for claim, figure in _cited(code):
             published.setdefault(claim, []).append(figure)
     return published
 

@@ -20,7 +20,7 @@ from calibrate.files.studies.inheritance import inherit
 from calibrate.files.studies.overrides import Overrides
 from calibrate.files.studies.places import JoinedOrigin, Locator
 from calibrate.files.studies.plausibility import overridden_settings, plausibility_warnings
-from calibrate.files.studies.provenance import stale_sources
+from calibrate.files.studies.provenance import stale_sources, unused_labels
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.toml_file import read_toml
 from calibrate.files.tables.tabular import read_table
@@ -92,6 +92,7 @@ def resolve_study(document: Document, path: Path) -> StudyDocument:
             overrides.complete_rows(code or data, set(tables_in(data, "variables")))
             warnings += overrides.warnings()
             warnings += stale_sources(code or data) + plausibility_warnings(code or data)
+            warnings += unused_labels(code or data)
     name, record = path.stem.removesuffix(".report"), document.record
     return StudyDocument(
         code or data, origin, name, tuple(inputs), record.seed, record.options, tuple(warnings)

@@ -51,6 +51,8 @@ INTRODUCTIONS = {
     "correlation": "Pairs of random variables that are correlated. Others are independent.",
     "sources": "Where factors, constants, combinations, target_beta and weights come from. A "
     "random variable has its source beside it. When you change a figure, change its source too.",
+    "labels": "The words that reports show for a factor, variable, axis or row. They change no "
+    "result. A name such as gamma_G shows as γG by itself.",
     "lists": "Lists too long for one cell. The cell that uses one holds its heading.",
     "notes": "Comments. They change no result.",
     "record": "How this report was made. 'calibrate run' on this workbook gives it again.",
@@ -68,6 +70,7 @@ COLUMNS = {
     "coefficient": "Pearson's, between −1 and 1",
     "expression": "In terms of the names on the other sheets",
     "value": "A number or an expression",
+    "label": "Its words in reports",
     "today": "Today's value",
     "min": "Lowest allowed",
     "max": "Highest allowed",
@@ -80,6 +83,8 @@ COLUMNS = {
     "nominal": "The value in the code's equations",
     "fractile": "The nominal value is this quantile",
     "period": "Years of which it is the maximum",
+    "interval": "Years for which a load keeps one value",
+    "presence": "Probability that it acts in an interval",
     "source": "Where the figures come from",
     "status": "Checked against the source?",
     "table": "A sheet of rows, or a .csv or .xlsx file",

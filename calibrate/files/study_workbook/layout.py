@@ -12,7 +12,7 @@ SETTING, VALUE, ROW, EXPRESSION, NOTE = "Setting", "value", "Row", "expression",
 NOTE_COLUMNS = (NOTE, "notes", "comment", "comments", "remark", "remarks")
 """Headings over free text. In a table of cases, a constant of such a name is `note.value`."""
 RECORD, NOTES, LISTS = "record", "notes", "lists"
-ABOUT, TABLE = "About", "table"
+ABOUT, TABLE, LABEL = "About", "table", "label"
 COMPANION = ".companion"
 OPTION = "option "
 LIST_NAME = "list {}"
@@ -41,9 +41,10 @@ CASES = Section("cases", "cases", "Axis", (TABLE, "values", "weights", "from", "
 CONSTRAINTS = Section("constraints", "constraints", "Constraint")
 CORRELATIONS = Section("correlation", "correlations", "First", ("second", "coefficient"))
 SOURCES = Section("sources", "sources", "Name", SOURCE_KEYS)
+LABELS = Section("labels", "labels", "Name", (LABEL,))
 UNNAMED = (CONSTRAINTS, CORRELATIONS)
 """The sections that are lists. In the others each row starts with its name."""
 SECTIONS = {
-    STUDY: (FACTORS, COMBINATIONS, VARIABLES, CASES, CONSTRAINTS, CORRELATIONS, SOURCES),
+    STUDY: (FACTORS, COMBINATIONS, VARIABLES, CASES, CONSTRAINTS, CORRELATIONS, SOURCES, LABELS),
     PROBLEM: (VARIABLES, LIMIT_STATES, CORRELATIONS),
 }

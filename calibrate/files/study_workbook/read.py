@@ -111,6 +111,8 @@ class _Reader:
             for key, column in columns.items():
                 if table.rows[row][column] is not None:
                     fields[key] = field_value(table, row, column, key)
+            if section == layout.LABELS and not fields:
+                continue
             if not name or not fields:
                 fault = f"'{name}' has nothing beside it" if name else "this row has no name"
                 raise InputError(f"{fault}. Fill it in, or delete the row.", place=place)
@@ -170,7 +172,7 @@ def _filled_rows(table: DataTable, columns: dict[str, int]) -> list[int]:
 
 
 def _entry(fields: Entries, section: Section, place: str) -> Any:
-    if list(fields) in ([layout.VALUE], [layout.EXPRESSION], ["values"]):
+    if list(fields) in ([layout.VALUE], [layout.EXPRESSION], [layout.LABEL], ["values"]):
         return next(iter(fields.values()))
     if section == layout.VARIABLES and layout.VALUE in fields:
         message = "a name has either a value or a distribution. Clear one of them."

@@ -24,7 +24,8 @@ from calibrate.version import FORMAT_VERSION, VERSION
 _LONGEST_LIST_IN_A_CELL = 30
 _WIDTHS = {layout.EXPRESSION: 80, "source": 28, "dist": 17, "status": 14, TABLE: 24}
 _WIDTHS |= {"values": 20, "weights": 18, "names": 24, layout.VALUE: 14, "Constraint": 60}
-_TEXT_COLUMNS = (layout.EXPRESSION, "source", TABLE, "values", "weights", "second")
+_WIDTHS[layout.LABEL] = 60
+_TEXT_COLUMNS = (layout.EXPRESSION, layout.LABEL, "source", TABLE, "values", "weights", "second")
 
 
 def document_workbook(data: Mapping[str, Any], notes: Sequence[Note] = ()) -> bytes:

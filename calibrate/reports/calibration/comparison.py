@@ -1,6 +1,8 @@
 """Several calibrations side by side, with the inputs in which they differ."""
 
 from collections.abc import Iterator, Mapping
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from calibrate.calibration.run import Outcome
@@ -10,7 +12,7 @@ from calibrate.reports.calibration.inputs import written
 from calibrate.reports.document import Cells, Report, Sheet, Table, Text
 
 _SHOWN_IN_TERMINAL, _SHOWN_IN_WORKBOOK = 15, 2000
-_NOT_COMPARED = ("title", "description", "sources", "source", "status")
+_NOT_COMPARED = ("title", "description", "labels", "sources", "source", "status")
 
 
 def differences(outcomes: Mapping[str, Outcome]) -> dict[str, list[Any]]:
@@ -40,14 +42,16 @@ def comparison_report(outcomes: Mapping[str, Outcome], warnings: list[str]) -> R
         for failure in outcome.failures
     ]
     blocks += [intro, _settings(outcomes), _factors(outcomes), _results(outcomes)]
+    brief, full = (
+        _differences(outcomes, found, n) for n in (_SHOWN_IN_TERMINAL, _SHOWN_IN_WORKBOOK)
+    )
     sheets = [
         Sheet("Comparison", blocks, one_page=True),
-        Sheet("", [_differences(outcomes, found, _SHOWN_IN_TERMINAL)], in_workbook=False),
-        Sheet(
-            "Differences", [_differences(outcomes, found, _SHOWN_IN_WORKBOOK)], in_terminal=False
-        ),
+        Sheet("", [brief], in_workbook=False, keeps_names=True),
+        Sheet("Differences", [full], in_terminal=False, keeps_names=True),
     ]
-    return Report("Studies side by side", sheets, warnings)
+    labels = reduce(or_, (outcome.study.labels for outcome in reversed([*outcomes.values()])))
+    return Report("Studies side by side", sheets, warnings, labels)
 
 
 def _settings(outcomes: Mapping[str, Outcome]) -> Table:

@@ -11,7 +11,7 @@ from calibrate.model.variables import NOTE_KEYS, RandomVariable
 from calibrate.reports.document import Table
 
 _HEADINGS = ("name", "applies to", "value", "source", "status")
-_TABLES = ("combinations", "factors", "variables", "cases", "sources", "title")
+_TABLES = ("combinations", "factors", "variables", "cases", "sources", "labels", "title")
 _MOST_ROWS = 2000
 
 Line = tuple[str, str, Any, str, str]
@@ -64,6 +64,7 @@ def input_tables(study: Study) -> list[Table]:
     named = {entry[0] for lines in tables.values() for entry in lines}
     named |= {"weights", "combinations", "factors"}
     tables["Other sources"] = [line(name, "", "") for name in study.sources if name not in named]
+    tables["Labels"] = [(name, "", words, "", "") for name, words in study.labels.words.items()]
     return [table(title, lines) for title, lines in tables.items() if lines]
 
 

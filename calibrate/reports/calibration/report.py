@@ -42,7 +42,8 @@ def _findings(outcome: Outcome) -> list[Sheet]:
 
 def brief_report(outcome: Outcome, title: str) -> Report:
     """What the terminal shows, without the work of the other sheets."""
-    return Report(title, [summary_sheet(outcome, []), *_findings(outcome)], outcome.warnings)
+    sheets = [summary_sheet(outcome, []), *_findings(outcome)]
+    return Report(title, sheets, outcome.warnings, outcome.study.labels)
 
 
 def full_report(
@@ -59,11 +60,12 @@ def full_report(
     sheets: list[Sheet | CustomSheets] = [summary_sheet(outcome, notices)]
     sheets += [*committee_sheets(outcome), *_findings(outcome)]
     if not case_files:
-        sheets += [Sheet(name, [table]) for name, table in case_tables(outcome).items()]
+        for name, table in case_tables(outcome).items():
+            sheets.append(Sheet(name, [table], keeps_names=True, printed=False))
         if outcome.has_objective:
             sheets.append(CustomSheets(partial(_what_if, outcome)))
-    sheets += [Sheet("Inputs", input_tables(outcome.study)), study]
-    return Report(title, sheets, outcome.warnings)
+    sheets += [Sheet("Inputs", input_tables(outcome.study), keeps_names=True, printed=False), study]
+    return Report(title, sheets, outcome.warnings, outcome.study.labels)
 
 
 def _what_if(outcome: Outcome, book: "Book") -> None:

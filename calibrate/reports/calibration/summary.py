@@ -7,6 +7,7 @@ import numpy as np
 from calibrate.calibration.objective import FORMULAS
 from calibrate.calibration.run import Outcome
 from calibrate.reports.calibration import wording
+from calibrate.reports.calibration.equation import design_equation
 from calibrate.reports.calibration.grouping import by_value, load_ratio
 from calibrate.reports.calibration.wording import SET_NAMES
 from calibrate.reports.document import Chart, Series, Sheet, Table, Text, cell_text
@@ -15,7 +16,11 @@ _WORST_CASES = 5
 
 
 def summary_sheet(outcome: Outcome, notices: list[str]) -> Sheet:
-    blocks: list[Text | Table | Chart] = [*_headline(outcome), Text(_settings(outcome))]
+    blocks: list[Text | Table | Chart] = [
+        *_headline(outcome),
+        *_equation(outcome),
+        Text(_settings(outcome)),
+    ]
     blocks += [Text(notice, "note", in_terminal=False) for notice in notices]
     if outcome.study.factors:
         blocks.append(_factors(outcome))
@@ -47,6 +52,11 @@ def _headline(outcome: Outcome) -> Iterator[Text]:
             f"{today.beta_min:.2f}{_against(outcome)}.",
             "strong",
         )
+
+
+def _equation(outcome: Outcome) -> Iterator[Text]:
+    shown = list(wording.compared_sets(outcome))[-1]
+    return design_equation(outcome.study, outcome.sets[shown].factors, shown)
 
 
 def _against(outcome: Outcome) -> str:
