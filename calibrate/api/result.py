@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from io import StringIO
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from calibrate.errors import NoAnswerError
-from calibrate.files.saving import check_report, save
+from calibrate.files.saving import Saved, save_report
 from calibrate.reports.document import Report
 
 if TYPE_CHECKING:
@@ -31,6 +33,14 @@ class Result(ABC):
     def _full_report(self) -> Report:
         """With the sheets that are too costly to make for the terminal."""
         return self._report()
+
+    def _files_beside(self) -> dict[str, bytes]:
+        """Tables that are too long for the workbook, by the endings of their files' names."""
+        return {}
+
+    def _report_beside(self, files: Sequence[str]) -> Report:
+        """The full report, where those tables are in these files."""
+        return self._full_report()
 
     def _inputs(self) -> tuple[Path, ...]:
         """The files that this result was read from, which no output may replace."""
@@ -73,22 +83,23 @@ class Result(ABC):
         Parameters
         ----------
         path : str or path
-            An .xlsx file. It may replace an earlier report, but no input.
+            An .xlsx file. It may replace an earlier report that nobody has edited.
 
         Returns
         -------
         pathlib.Path
-            The file written, which has another name if `path` is open in Excel.
+            The file written, which has another name if `path` is open in Excel or was edited.
+            A calibration of over 10,000 cases puts them in a CSV file of the same name.
 
         Examples
         --------
         >>> cal.list_codes().to_excel("codes.xlsx").name
         'codes.xlsx'
         """
-        from calibrate.reports.workbook import workbook_bytes
-
-        check_report(Path(path), self._inputs())
-        return save(Path(path), workbook_bytes(self._full_report()))
+        saved = save_result(self, Path(path))
+        for warning in saved.warnings:
+            warnings.warn(warning, stacklevel=2)
+        return saved.path
 
     def __repr__(self) -> str:
         from calibrate.reports.terminal import show
@@ -108,6 +119,17 @@ class Result(ABC):
 
 def report_of(result: Result, *, full: bool = False) -> Report:
     return result._full_report() if full else result._report()
+
+
+def save_result(result: Result, path: Path) -> Saved:
+    from calibrate.reports.workbook import write_workbook
+
+    beside = result._files_beside()
+
+    def workbook(files: list[str]) -> tuple[bytes, list[str]]:
+        return write_workbook(result._report_beside(files), beside)
+
+    return save_report(path, workbook, beside, result._inputs())
 
 
 def errors_of(result: Result) -> list[str]:

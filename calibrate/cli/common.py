@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,6 +12,7 @@ import typer
 
 if TYPE_CHECKING:
     from calibrate.api.result import Result
+    from calibrate.files.saving import Saved
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, not tables.")]
 OutputOption = Annotated[
@@ -32,20 +34,29 @@ def deliver(
     `errors`, by default the result's own, say why it is incomplete and make that status 1.
     """
     from calibrate.api.result import errors_of, report_of
-    from calibrate.reports.terminal import say, show
+    from calibrate.reports.terminal import say, show, unless_closed
 
     errors = errors or errors_of(result)
-    if as_json:
-        print(json.dumps(result.to_dict(), allow_nan=False))
-    else:
-        show(report_of(result))
+    with unless_closed(sys.stdout):
+        if as_json:
+            print(json.dumps(result.to_dict(), allow_nan=False))
+        else:
+            show(report_of(result))
     for warning in result.warnings:
         say(f"Warning: {warning}")
     for error in errors:
         say(f"Error: {error}")
     if output:
         saved = result.to_excel(output)
-        aside = "" if saved == output else f", because {output} is open in another program"
+        aside = "" if saved == output else f", because {output} is in use or was edited"
         say(f"Wrote {saved}{aside}.")
     if status or errors:
         raise typer.Exit(status or 1)
+
+
+def announce_report(saved: Saved) -> None:
+    from calibrate.reports.terminal import say
+
+    for warning in saved.warnings:
+        say(f"Warning: {warning}")
+    say(f"Wrote {saved.path}{f', because {saved.why_beside}' if saved.why_beside else ''}.")

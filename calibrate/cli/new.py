@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from calibrate.cli.common import JsonOption
+from calibrate.cli.common import JsonOption, announce_report
 from calibrate.errors import InputError
 
 
@@ -36,6 +36,7 @@ def new(
 ) -> None:
     """Write a built-in code, a study, a problem or a member list to edit."""
     from calibrate.api import library
+    from calibrate.api.result import save_result
     from calibrate.files.library import find_code
     from calibrate.files.saving import check_report
 
@@ -46,7 +47,7 @@ def new(
             raise InputError("the report would replace the new study. Name another file.")
     written = library.new(name, file_to_write(file, None if is_report else output))
     if output and is_report:
-        announce(library.describe_code(name).to_excel(output), as_json=False)
+        announce_report(save_result(library.describe_code(name), output))
     command = {"problem": "analyse", "members": "check"}.get(name.casefold(), "run")
     quoted = f'"{written}"' if " " in str(written) else written
     announce(written, as_json, f" Edit it, then: calibrate {command} {quoted}")

@@ -1,13 +1,15 @@
 """A workbook being written: valid names, one house style, and text that stays text."""
 
-import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from io import BytesIO
 from typing import Any
+from zipfile import ZipFile
 
 import xlsxwriter
 
+from calibrate.files import seal
+from calibrate.files.long_tables import Column, as_stored, rows_xml
 from calibrate.version import VERSION
 
 Worksheet = Any
@@ -26,8 +28,13 @@ TEXT_STYLES: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "valign": "vcenter"},
 }
 LINE_POINTS = 15.0
-_LONGEST_TEXT = 32_767
-_TALLEST_ROW = 409
+_TALLEST_ROW, _WIDEST_COLUMN = 409, 254  # Excel adds a margin, up to its limit of 255.
+_SHORT_TABLE = 50
+
+
+class _Sheet(xlsxwriter.worksheet.Worksheet):  # type: ignore[misc]
+    def set_column(self, first: int, last: int, width: float, *rest: Any, **named: Any) -> Any:
+        return super().set_column(first, last, min(width, _WIDEST_COLUMN), *rest, **named)
 
 
 class Book:
@@ -36,15 +43,24 @@ class Book:
         options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self.workbook = xlsxwriter.Workbook(self._buffer, options)
         self.workbook.set_properties({"title": _one_line(title)[:250], "subject": subject})
+        if subject == seal.REPORT_SUBJECT:
+            self.workbook.set_custom_property(seal.SEAL, seal.UNSEALED)
+        self.warnings: list[str] = []
+        """What the workbook could not hold."""
         self._formats: dict[tuple[Any, ...], Format] = {}
         self._sheet_names = {"history"}  # Excel keeps that name for itself.
         self._table_names: set[str] = set()
         self._heights: dict[tuple[str, int], float] = {}
+        self._unprinted: list[Worksheet] = []
+        self._long_tables: list[tuple[str, int, bytes]] = []
+        """Rows as XML, with the part and the row in front of which they go."""
 
-    def add_sheet(self, name: str, *, landscape: bool = True, one_page: bool = False) -> Worksheet:
+    def add_sheet(
+        self, name: str, *, landscape: bool = True, one_page: bool = False, printed: bool = True
+    ) -> Worksheet:
         """A sheet that is ready to print, under a valid and unused name (`sheet.name`)."""
         valid = re.sub(r"[\[\]:*?/\\]", "_", _one_line(name))[:31].strip("' ") or "Sheet"
-        sheet = self.workbook.add_worksheet(_unused(valid, self._sheet_names, " ({})", 31))
+        sheet = self.workbook.add_worksheet(_unused(valid, self._sheet_names, " ({})", 31), _Sheet)
         sheet.hide_gridlines(2)
         sheet.set_paper(9)
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
@@ -52,6 +68,8 @@ class Book:
         sheet.fit_to_pages(1, 1 if one_page else 0)
         if landscape:
             sheet.set_landscape()
+        if not printed:
+            self._unprinted.append(sheet)
         return sheet
 
     def style(self, kind: str = "plain", **properties: Any) -> Format:
@@ -101,20 +119,40 @@ class Book:
         self, sheet: Worksheet, row: int, column: int, value: Any, style: Format = None
     ) -> None:
         """Write a value. Text is never taken for a formula, a link or markup."""
+        value = as_stored(value)
         if isinstance(value, str):
-            text = value[:_LONGEST_TEXT]
-            if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter's own rich text.
-                text += " "
-            sheet.write_string(row, column, text, style)
+            is_markup = value.startswith("<r>") and value.endswith("</r>")  # XlsxWriter's own.
+            sheet.write_string(row, column, value + " " * is_markup, style)
         elif value is None:
             sheet.write_blank(row, column, None, style)
-        elif isinstance(value, bool):
-            sheet.write_string(row, column, "yes" if value else "no", style)
-        elif math.isfinite(value):
-            sheet.write_number(row, column, value, style)
         else:
-            text = "n/a" if math.isnan(value) else "∞" if value > 0 else "−∞"
-            sheet.write_string(row, column, text, style)
+            sheet.write_number(row, column, value, style)
+
+    def put_columns(
+        self, sheet: Worksheet, top: int, columns: Sequence[Column], lines: Sequence[int] = ()
+    ) -> None:
+        """Fill whole rows from `top` down, each `lines` high. Nothing else may go in those rows."""
+        length = len(columns[0].values)
+        lines, first = lines or [1] * length, 0
+        if length > _SHORT_TABLE:
+            first = length - 1  # XlsxWriter writes the last row, and so knows the sheet's extent.
+            heights = [min(n * LINE_POINTS, _TALLEST_ROW) if n > 1 else None for n in lines[:first]]
+            xml = rows_xml(top, [column.part(slice(first)) for column in columns], heights)
+            self._long_tables.append(
+                (f"xl/worksheets/sheet{sheet.index + 1}.xml", top + first, xml)
+            )
+            self._heights |= {(sheet.name, top + at): h for at, h in enumerate(heights) if h}
+        for at in range(first, length):
+            for column, (values, styles, formulas) in enumerate(columns):
+                style = styles[at] if isinstance(styles, list) else styles
+                if formulas is None:
+                    self.put(sheet, top + at, column, values[at], style or self.style())
+                else:
+                    sheet.write_formula(
+                        top + at, column, formulas[at], style, as_stored(values[at])
+                    )
+            if lines[at] > 1:
+                self.fit_row(sheet, top + at, lines[at])
 
     def paragraph(
         self, sheet: Worksheet, row: int, text: str, widths: Sequence[float], kind: str = "plain"
@@ -135,9 +173,29 @@ class Book:
     def height(self, sheet: Worksheet, row: int) -> float:
         return self._heights.get((sheet.name, row), LINE_POINTS)
 
-    def close(self) -> bytes:
+    def close(self, beside: Mapping[str, bytes] | None = None) -> bytes:
+        """`beside` holds the files that go with a report, by the ending of their names."""
+        for ending, content in (beside or {}).items():
+            self.workbook.set_custom_property(seal.BESIDE + ending, seal.content_digest(content))
+        for sheet in self._unprinted:
+            # A sheet that is not hidden can be left out only by a print area with nothing in it.
+            empty = (sheet.dim_rowmax or 0) + 1, (sheet.dim_colmax or 0) + 1
+            sheet.print_area(*empty, *empty)
         self.workbook.close()
-        return self._buffer.getvalue()
+        packed = BytesIO()
+        with ZipFile(self._buffer) as draft, ZipFile(packed, "w") as final:
+            for part in sorted(draft.infolist(), key=lambda p: p.filename == seal.PROPERTIES):
+                xml = draft.read(part)
+                for name, row, rows in self._long_tables:
+                    if name == part.filename:
+                        at = xml.rindex(b'<row r="%d"' % (row + 1))
+                        xml = b"".join((xml[:at], rows, xml[at:]))
+                if part.filename == seal.PROPERTIES:
+                    digest = seal.parts_digest(final.infolist())
+                    xml = xml.replace(seal.UNSEALED.encode(), digest.encode())
+                # A long sheet gets the fastest compression.
+                final.writestr(part, xml, compresslevel=1 if len(xml) > 1e6 else None)
+        return packed.getvalue()
 
 
 def alignment(column: int, numeric: bool) -> dict[str, Any]:
@@ -148,6 +206,8 @@ def alignment(column: int, numeric: bool) -> dict[str, Any]:
 def line_count(text: str, width: float) -> int:
     """How many lines wrapped text takes in a column; Excel does not fit rows when it opens."""
     room, lines = max(int(width) - 1, 1), 0
+    if len(text) <= room and "\n" not in text:
+        return 1
     for paragraph in text.split("\n"):
         used = 0
         for word in paragraph.split():

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from calibrate.files.book import LINE_POINTS, Book, Worksheet
+from calibrate.files.long_tables import Column
 from calibrate.reports.document import COLOURS, Chart, Series, plain_cells
 
 CHART_ROWS = 18
 _MARKERS = ("square", "circle", "triangle", "diamond")
 _DATA_SHEET = "Chart data"
+_MOST_PREVIEW_POINTS = 2000
 
 
 def draw(book: Book, chart: Chart, ranges: Sequence[tuple[Any, Any]], width: float) -> Any:
@@ -17,7 +19,8 @@ def draw(book: Book, chart: Chart, ranges: Sequence[tuple[Any, Any]], width: flo
     drawn = book.workbook.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
     for at, (series, (x, y)) in enumerate(zip(chart.series, ranges, strict=True)):
         name = _literal(series.name)
-        drawn.add_series({"name": name, "categories": x, "values": y, **_look(series, at)})
+        cells = {"categories": x, "values": y}
+        drawn.add_series({"name": name, **cells, **_preview(series), **_look(series, at)})
     drawn.set_title({"name": _literal(chart.title), "name_font": {"size": 12}})
     drawn.set_x_axis(_axis(chart.x_title, chart.log_x, [s.x for s in chart.series]))
     y_axis = _axis(chart.y_title, chart.log_y, [s.y for s in chart.series])
@@ -25,6 +28,17 @@ def draw(book: Book, chart: Chart, ranges: Sequence[tuple[Any, Any]], width: flo
     drawn.set_legend({"position": "bottom"})
     drawn.set_size({"width": width, "height": (CHART_ROWS - 0.5) * LINE_POINTS * 4 / 3})
     return drawn
+
+
+def _preview(series: Series) -> dict[str, list[Any]]:
+    """The copy of its points that a chart holds for viewers that do not read the cells."""
+    points = _points(series) if len(series.x) <= _MOST_PREVIEW_POINTS else []
+    return {"categories_data": [x for x, _ in points], "values_data": [y for _, y in points]}
+
+
+def _points(series: Series) -> list[tuple[float, float]]:
+    points = zip(plain_cells(series.x), plain_cells(series.y), strict=True)
+    return [(x, y) for x, y in points if _is_finite(x) and _is_finite(y)]
 
 
 def _literal(text: str) -> str:
@@ -84,8 +98,7 @@ class ChartData:
         ranges = []
         for series in chart.series:
             first = len(self._rows) + 1
-            points = zip(plain_cells(series.x), plain_cells(series.y), strict=True)
-            shown = [(x, y) for x, y in points if _is_finite(x) and _is_finite(y)]
+            shown = _points(series)
             self._rows += [(chart.title, series.name, x, y) for x, y in shown]
             top, bottom = (first, len(self._rows)) if shown else (1_000_000, 1_000_000)
             ranges.append(([_DATA_SHEET, top, 2, bottom, 2], [_DATA_SHEET, top, 3, bottom, 3]))
@@ -94,14 +107,12 @@ class ChartData:
     def write(self, book: Book) -> None:
         if not self._rows:
             return
-        sheet = book.add_sheet(_DATA_SHEET, landscape=False)
+        sheet = book.add_sheet(_DATA_SHEET, landscape=False, printed=False)
         for column in (0, 1):
             sheet.set_column(column, column, 3 + max(8, *(len(r[column]) for r in self._rows)))
         sheet.set_column(2, 3, 14)
         headings = ("chart", "series", "x", "y")
         book.add_table(sheet, _DATA_SHEET, (0, 0), headings, len(self._rows), right=(2, 3))
-        for row, cells in enumerate(self._rows, start=1):
-            for column, value in enumerate(cells):
-                book.put(sheet, row, column, value)
+        book.put_columns(sheet, 1, [Column(cells) for cells in zip(*self._rows, strict=True)])
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)

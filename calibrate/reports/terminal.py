@@ -1,5 +1,7 @@
 """Reports, warnings and progress on a terminal or a pipe, whatever its encoding."""
 
+import errno
+import os
 import re
 import sys
 import time
@@ -48,11 +50,34 @@ def printable(text: str, encoding: str | None) -> str:
 
 def say(message: str) -> None:
     """One line on standard error."""
-    print(printable(message, sys.stderr.encoding), file=sys.stderr)
+    if sys.stderr is not None:
+        with unless_closed(sys.stderr):
+            print(printable(message, sys.stderr.encoding), file=sys.stderr)
+
+
+@contextmanager
+def unless_closed(stream: IO[str] | None) -> Iterator[None]:
+    """Go on without the stream if its reader has left, as `| head` does."""
+    if stream is None:
+        yield
+        return
+    try:
+        yield
+        stream.flush()
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # The second is Windows' way to say it.
+            raise
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())  # Or Python's flush at exit would fail.
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError(errno.EPIPE, "closed")  # Rich would end the program.
 
 
 def show(report: Report, file: IO[str] | None = None) -> None:
-    console = Console(file=file, markup=False, highlight=False, emoji=False)
+    console = _Console(file=file, markup=False, highlight=False, emoji=False)
     if not console.is_terminal:
         console.width = _PIPE_WIDTH
 
@@ -119,7 +144,7 @@ def _fitted(table: Table, console: Console) -> Iterator[RichTable]:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on standard error that appears once work has taken a moment, and then vanishes."""
-    if not sys.stderr.isatty():
+    if sys.stderr is None or not sys.stderr.isatty():
         yield silent
         return
     from rich.progress import BarColumn, TextColumn, TimeElapsedColumn

@@ -1,11 +1,15 @@
 """A report laid out as an Excel workbook, ready to read and to print."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 from itertools import accumulate, pairwise, zip_longest
+from typing import Any
 
 from calibrate.files.book import BLUE, RED, Book, Worksheet, alignment, excel_format, line_count
-from calibrate.files.saving import REPORT_SUBJECT
+from calibrate.files.long_tables import Column
+from calibrate.files.seal import REPORT_SUBJECT
 from calibrate.reports.charts import CHART_ROWS, ChartData
 from calibrate.reports.document import Chart, CustomSheets, Report, Sheet, Table, Text, cell_text
 from calibrate.reports.labelling import labelled
@@ -19,6 +23,13 @@ _PAGE_POINTS = {False: (523, 748), True: (770, 501)}  # A4 inside its margins, b
 
 
 def workbook_bytes(report: Report) -> bytes:
+    return write_workbook(report)[0]
+
+
+def write_workbook(
+    report: Report, beside: Mapping[str, bytes] | None = None
+) -> tuple[bytes, list[str]]:
+    """The workbook, and warnings of what it could not hold. `beside` is as in `Book.close`."""
     book, charts = Book(report.title, REPORT_SUBJECT), ChartData()
     for position, sheet in enumerate(labelled(report).sheets):
         if isinstance(sheet, CustomSheets):
@@ -30,11 +41,11 @@ def workbook_bytes(report: Report) -> bytes:
             blocks = list(sheet.blocks)
             lead = next((at for at, b in enumerate(blocks) if not isinstance(b, Text)), len(blocks))
             blocks[lead:lead] = warnings
-            _write_sheet(book, charts, Sheet(sheet.name, blocks, one_page=sheet.one_page), report)
+            _write_sheet(book, charts, replace(sheet, blocks=blocks), report)
         else:
             _write_sheet(book, charts, sheet, None)
     charts.write(book)
-    return book.close()
+    return book.close(beside), book.warnings
 
 
 def _write_sheet(book: Book, charts: ChartData, sheet: Sheet, cover: Report | None) -> None:
@@ -43,7 +54,9 @@ def _write_sheet(book: Book, charts: ChartData, sheet: Sheet, cover: Report | No
     if sum(widths) < _TEXT_WIDTH:
         widths.append(max(_TEXT_WIDTH - sum(widths), 2))
     landscape = sum(widths) > _PORTRAIT_WIDTH
-    page = book.add_sheet(sheet.name, landscape=landscape, one_page=sheet.one_page)
+    page = book.add_sheet(
+        sheet.name, landscape=landscape, one_page=sheet.one_page, printed=sheet.printed
+    )
     for column, width in enumerate(widths):
         page.set_column(column, column, width)
     fits = sheet.one_page or sum(widths) <= _SMALL_PRINT_WIDTH
@@ -103,8 +116,11 @@ def _widths(table: Table) -> list[float]:
     widths = []
     for heading in table.columns:
         values, formats = table.values(heading), table.formats_of(heading)
-        texts = {value for value in values if isinstance(value, str)}
-        numbers = [at for at, value in enumerate(values) if isinstance(value, int | float)]
+        if len(values) > 200 and set(map(type, values)) <= {int, float}:
+            texts, numbers = set(), [*range(50), *(values.index(f(values)) for f in (min, max))]
+        else:
+            texts = {value for value in values if isinstance(value, str)}
+            numbers = [at for at, value in enumerate(values) if isinstance(value, int | float)]
         if len(numbers) > 200:
             numbers = [*numbers[:50], *(f(numbers, key=values.__getitem__) for f in (min, max))]
         longest = max(map(len, texts), default=0)
@@ -121,59 +137,65 @@ def _write_table(
     book: Book, page: Worksheet, top: int, table: Table, widths: Sequence[float]
 ) -> int:
     """Write the table with its headings in row `top`, and return the row below it."""
-    headings, lines, right = list(table.columns), [1] * table.length, []
+    headings, lines, right, columns = list(table.columns), [1] * table.length, [], []
     for column, heading in enumerate(headings):
         values = table.values(heading)
-        numeric = column > 0 and _reads_as_numbers(values)
+        values += [None] * (table.length - len(values))
+        texts = {value for value in set(values) if isinstance(value, str)}
+        has_number = any(isinstance(v, int | float) and not isinstance(v, bool) for v in values)
+        # A word or two may stand in the place of some numbers.
+        numeric = column > 0 and has_number and all(len(text) <= 14 for text in texts)
         right += [column] * numeric
-        side = alignment(column, numeric)
-        text_style = book.style(text_wrap=True, **side)
-        formats = table.formats_of(heading)
-        styles = {f: book.style(num_format=excel_format(f), **side) for f in set(formats)}
-        targets = table.colour_against.get(heading)
-        if isinstance(targets, int | float):
-            targets = [targets] * table.length
-        for at, value in enumerate(values):
-            if not isinstance(value, int | float) or isinstance(value, bool):
-                style = text_style
-                if isinstance(value, str) and (len(value) > widths[column] - 3 or "\n" in value):
-                    lines[at] = max(lines[at], line_count(value, widths[column] - 1))
-            elif targets is not None and math.isfinite(value):
-                shade = _shade(value - targets[at])
-                style = book.style(num_format=excel_format(formats[at]), bg_color=shade)
-            elif formats[at].endswith("g"):
-                code = _significant(value, formats[at])
-                style = styles.get(code) or styles.setdefault(
-                    code, book.style(num_format=code, **side)
-                )
-            else:
-                style = styles[formats[at]]
-            book.put(page, top + 1 + at, column, value, style)
+        columns.append(Column(values, _styles(book, table, heading, values, column, numeric)))
+        if tall := {t: n for t in texts if (n := line_count(t, widths[column] - 1)) > 1}:
+            lines = [max(n, tall.get(value, 1)) for n, value in zip(lines, values, strict=True)]
+    if columns:
+        book.put_columns(page, top + 1, columns, lines)
     book.add_table(page, table.title or page.name, (top, 0), headings, table.length, right=right)
     for heading, hint in table.hints.items():
         page.write_comment(top, headings.index(heading), hint, {"width": 260})
         page.set_header("&L" + hint.replace("&", "&&"))
     tallest = max(line_count(h, w / 1.1 + 0.5) for h, w in zip(headings, widths, strict=False))
     book.fit_row(page, top, tallest + 0.25)
-    for at, count in enumerate(lines):
-        if count > 1:
-            book.fit_row(page, top + 1 + at, count)
     return top + 1 + max(table.length, 1)
 
 
-def _reads_as_numbers(values: Sequence[object]) -> bool:
-    """Whether a column holds numbers, with at most a word or two in the place of some."""
-    has_number = any(isinstance(v, int | float) and not isinstance(v, bool) for v in values)
-    return has_number and not any(isinstance(v, str) and len(v) > 14 for v in values)
+def _styles(
+    book: Book, table: Table, heading: str, values: list[Any], column: int, numeric: bool
+) -> Any:
+    """The format of each cell in a column, or the one that they share."""
+    side, formats = alignment(column, numeric), table.formats_of(heading)
+    text_style, kinds = book.style(text_wrap=True, **side), set(map(type, values))
+    code, targets = cache(excel_format), table.colour_against.get(heading)
+    number_style = cache(lambda excel_code: book.style(num_format=excel_code, **side))
+    if kinds <= {str, bool, type(None)}:
+        return text_style
+    if (
+        kinds <= {int, float}
+        and targets is None
+        and len(set(formats)) == 1
+        and formats[0][-1] != "g"
+    ):
+        return number_style(code(formats[0]))
+    if isinstance(targets, int | float):
+        targets = [targets] * table.length
+
+    def style(at: int, value: Any) -> Any:
+        if not isinstance(value, int | float) or isinstance(value, bool):
+            return text_style
+        if targets is not None and math.isfinite(value):
+            return book.style(num_format=code(formats[at]), bg_color=_shade(value - targets[at]))
+        if not formats[at].endswith("g"):
+            return number_style(code(formats[at]))
+        return number_style("#,##0" if isinstance(value, int) else code(_shown(value, formats[at])))
+
+    return [style(at, value) for at, value in enumerate(values)]
 
 
-def _significant(value: float, number_format: str) -> str:
-    """Excel has no code for significant digits, so each number gets the one that shows them."""
-    if isinstance(value, int):
-        return "#,##0"
+def _shown(value: float, number_format: str) -> str:
+    """Excel has no code for significant digits, so each number gets the places that show them."""
     mantissa, _, exponent = format(value, number_format).partition("e")
-    places = len(mantissa.partition(".")[2])
-    return excel_format(f".{places}{'e' if exponent else 'f'}")
+    return f".{len(mantissa.partition('.')[2])}{'e' if exponent else 'f'}"
 
 
 def _shade(excess: float) -> str:

@@ -83,11 +83,11 @@ def test_a_workbook_that_cannot_be_looked_into_is_kept(tmp_path, content):
     assert target.read_bytes() == content
 
 
-def test_a_report_replaces_one_that_a_spreadsheet_saved_again(tmp_path, libreoffice):
+def test_a_report_that_a_spreadsheet_saved_again_is_kept(tmp_path, libreoffice):
     [target] = libreoffice([cal.describe_code("piles").to_excel(tmp_path / "a.xlsx")])
     before = target.read_bytes()
-    assert cal.list_codes().to_excel(target) == target
-    assert target.read_bytes() != before
+    assert cal.list_codes().to_excel(target) == target.with_name("a.2.xlsx")
+    assert target.read_bytes() == before
 
 
 @pytest.mark.parametrize("lock", ["~$report.xlsx", "~$port.xlsx", ".~lock.report.xlsx#"])

@@ -38,7 +38,7 @@ def test_no_table_has_headings_that_differ_only_in_case(concrete):
 
 def test_the_summary_opens_with_the_proposal_and_fits_one_page(concrete):
     summary = concrete.worksheets[0]
-    assert summary["A2"].value == "Proposal: phi = 1.00, gamma_L = 1.85"
+    assert summary["A2"].value == "Proposal: φ = 1.00, γL = 1.85"
     assert summary.sheet_properties.pageSetUpPr.fitToPage
     assert summary.page_setup.fitToHeight in (None, 1)
     (chart,) = summary._charts
@@ -126,14 +126,14 @@ def test_compare_shows_results_and_the_inputs_that_differ(command):
     assert outcome.json["differences"] == {"target_beta": [3, 4]}
     means = [study["sets"]["optimal"]["beta_mean"] for study in outcome.json["studies"]]
     assert means == pytest.approx([3, 4], abs=1e-4)
-    assert "gamma proposed" in texts(openpyxl.load_workbook("c.xlsx")["Comparison"])
+    assert "γ proposed" in texts(openpyxl.load_workbook("c.xlsx")["Comparison"])
     assert command("compare", "b.toml").status == 2
 
 
 def test_results_show_in_a_notebook():
     html = cal.run(cal.Study(lognormal_pair(title="<b>")))._repr_html_()
     assert "&lt;b&gt;" in html
-    assert "<td>gamma</td>" in html
+    assert "<td>γ</td>" in html
 
 
 def test_a_console_that_cannot_show_beta(tmp_path, monkeypatch):

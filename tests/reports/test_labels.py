@@ -58,7 +58,7 @@ def texts(sheet):
 
 def test_greek_names_become_symbols_and_others_stay():
     names = ["gamma_G", "psi_0", "psi0", "phi", "Phi", "gamma_D_min", "a_Q", "gammas", "phi_"]
-    assert list(map(symbol, names)) == ["γG", "ψ0", "ψ0", "φ", "Φ", "γD,min", "a_Q", "gammas", "phi_"]  # fmt: skip
+    assert " ".join(map(symbol, names)) == "γG ψ0 ψ0 φ Φ γD,min a_Q gammas phi_"
 
 
 def test_a_name_that_is_also_a_word_changes_only_where_it_is_a_name():

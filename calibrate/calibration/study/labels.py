@@ -34,6 +34,8 @@ class Labels:
     """The entries of [labels]."""
     symbols: Mapping[str, str] = field(default_factory=dict)
     """The names of factors, variables and constants, each with its symbol."""
+    _parts: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
+    """Those met so far, since the names of thousands of cases share a few."""
 
     def caption(self, text: str) -> str:
         """For a cell: as `heading`, but a factor or variable alone has its words beside it."""
@@ -45,7 +47,9 @@ class Labels:
         """An axis or row in words wherever it stands between punctuation, and symbols in Greek."""
         if text in self.words and text not in self.symbols:
             return self.words[text]
-        return "".join(map(self._part, _PUNCTUATION.split(text)))
+        known = self._parts
+        parts = _PUNCTUATION.split(text)
+        return "".join([known.get(p) or known.setdefault(p, self._part(p)) for p in parts])
 
     def sentence(self, text: str) -> str:
         """Only the symbols change, since a name such as `load` is also an ordinary word."""

@@ -120,7 +120,7 @@ class _Reader:
         random = {
             n: d for found in every for n, d in found.items() if isinstance(d, RandomVariable)
         }
-        quantities = {name for names in (factors, *every) for name in names if name[0] != "["}
+        quantities = {*factors, *(name for names in every for name in names if name[0] != "[")}
         quantities |= {axis.name for axis in all_axes(axes) if not axis.rows}
         objective = self.get("objective", lambda raw: keys.keyword(raw, OBJECTIVES, "objective"))
         require(not (objective and level == 4), "level 4 minimises cost. Remove this.", "objective")

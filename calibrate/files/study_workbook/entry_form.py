@@ -7,6 +7,7 @@ from typing import Any
 
 from calibrate.errors import InputError
 from calibrate.files.book import INPUT_YELLOW, Book, Worksheet, line_count
+from calibrate.files.long_tables import Column
 from calibrate.limits import MAX_TABLE_COLUMNS
 
 _MOST_ROWS, _LONGEST_TEXT = 1_048_000, 32_000
@@ -45,8 +46,8 @@ class Form:
             raise InputError(f"'{self.title}' has {what}. Keep it as TOML.")
 
 
-def write_form(book: Book, form: Form) -> None:
-    sheet = book.add_sheet(form.sheet)
+def write_form(book: Book, form: Form, *, printed: bool = True) -> None:
+    sheet = book.add_sheet(form.sheet, printed=printed)
     sheet.set_tab_color("#FFC000")
     widths = [_width(form, column) for column in range(len(form.fields))]
     for column, width in enumerate(widths):
@@ -100,14 +101,14 @@ def _write_rows(book: Book, sheet: Worksheet, form: Form, widths: Sequence[float
         for entry in form.fields
     ]
     spare = [[None] * len(form.fields)] * form.spare_rows
-    for row, cells in enumerate([*form.rows, *spare], start=_HEADER_ROW + 1):
-        lines = 1
-        for column, cell in enumerate(map(_exact, cells)):
-            book.put(sheet, row, column, cell, styles[column])
-            if isinstance(cell, str) and (len(cell) > widths[column] - 2 or "\n" in cell):
-                lines = max(lines, line_count(cell, widths[column]))
-        if lines > 1:
-            book.fit_row(sheet, row, lines)
+    rows = [list(map(_exact, cells)) for cells in (*form.rows, *spare)]
+    lines = [
+        max(line_count(c, w) if isinstance(c, str) else 1 for c, w in zip(row, widths, strict=True))
+        for row in rows
+    ]
+    if rows:
+        columns = list(map(Column, zip(*rows, strict=True), styles))
+        book.put_columns(sheet, _HEADER_ROW + 1, columns, lines)
 
 
 def _exact(cell: Any) -> Any:

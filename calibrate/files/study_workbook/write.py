@@ -48,10 +48,13 @@ def write_embedded_study(
         forms = [form for form in _Forms(data).all() if form.rows]
     except InputError as error:
         forms, introduction = [], f"This report could not hold its study: {error}"
+        book.warnings.append(
+            f"the report cannot hold its study, so it cannot be run again: {error}"
+        )
     fields = _setting_fields(editable=False)
     sheet = f"{layout.STUDY} {layout.RECORD}"
     for form in [*forms, Form(sheet, "Record of the run", introduction, fields, rows, 0)]:
-        write_form(book, form)
+        write_form(book, form, printed=False)
 
 
 class _Forms:

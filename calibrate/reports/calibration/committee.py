@@ -38,7 +38,7 @@ def committee_sheets(outcome: Outcome) -> Iterator[Sheet]:
             "cell has no cases.",
             "strong",
         )
-        yield Sheet("Maps", [intro, *left_out, *maps], in_terminal=False)
+        yield Sheet("Maps", [intro, *left_out, *maps], in_terminal=False, printed=False)
     if len(wording.compared_sets(outcome)) > 1:
         yield Sheet("Material", list(_material(outcome, axes)), in_terminal=False)
 

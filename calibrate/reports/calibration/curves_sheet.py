@@ -5,6 +5,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from calibrate.calibration.cases.curves import Curves
 from calibrate.files.book import Book
+from calibrate.files.long_tables import Column
 
 OUT = "out of range"
 _FIRST_NODE_COLUMN = 4
@@ -32,22 +33,22 @@ def beta_formula(curves: Curves, sheet: str, row: int, place: str) -> str:
 
 
 def write_curves(book: Book, curves: Curves) -> str:
-    sheet, cases = book.add_sheet("Curves"), curves.situations.case
+    sheet, cases = book.add_sheet("Curves", printed=False), curves.situations.case
     headings = ["case", "leading load", "lowest z", "highest z"]
     headings += [f"{kind} {node}" for node in range(curves.nodes) for kind in ("β", "slope")]
     book.add_table(
         sheet, "curves", (0, 0), headings, len(cases), right=[0, *range(2, len(headings))]
     )
     sheet.set_column(0, 1, 15)
-    sheet.set_column(2, 3, 14, book.style(num_format="0.000E+00"))
-    sheet.set_column(4, len(headings) - 1, 11, book.style(num_format="0.0000"))
+    sheet.set_column(2, 3, 14)
+    sheet.set_column(4, len(headings) - 1, 11)
     nodes = np.stack([curves.beta, curves.slope * curves.spacing[cases, None]], axis=2)
     nodes = np.where(curves.solved[:, :, None], nodes.round(6), np.nan).reshape(len(cases), -1)
     ends = np.exp([curves.low[cases], curves.high[cases]]).T
-    leading = curves.situations.leading
-    for row, numbers in enumerate(np.hstack([ends, nodes]).tolist()):
-        for column, value in enumerate([int(cases[row]) + 1, leading[row] or None, *numbers]):
-            book.put(sheet, row + 1, column, value)
+    columns = [Column((cases + 1).tolist()), Column([n or None for n in curves.situations.leading])]
+    for numbers, code in ((ends, "0.000E+00"), (nodes, "0.0000")):
+        columns += [Column(cells, book.style(num_format=code)) for cells in numbers.T.tolist()]
+    book.put_columns(sheet, 1, columns)
     note = (
         "The sheet What-if reads these. The nodes are evenly spaced in ln z, and a slope is the "
         "rise in β a node. At n/a there is no β, or it does not change smoothly."

@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import reduce
-from operator import getitem
 from typing import Any
 
 from calibrate.calibration.study.axes import all_rows, own
@@ -12,6 +10,7 @@ from calibrate.errors import listing
 from calibrate.model.expressions.expression import Expression
 from calibrate.model.keys import is_number
 from calibrate.reports.calibration import wording
+from calibrate.reports.calibration.inputs import entry_at
 from calibrate.reports.document import Text
 
 _RESISTANCE = own("design_resistance")
@@ -57,7 +56,7 @@ class _Equation:
         top["design_resistance"] = study.data.get("design_resistance")
         self._collect("", top, study.definitions)
         for row in all_rows(study.axes):
-            self._collect(row.label, reduce(getitem, row.path, study.data), row.definitions)
+            self._collect(row.label, entry_at(study.data, row.path), row.definitions)
         self.numbers = {
             name: format(factors[name], wording.factor_format(factor, of_set))
             for name, factor in study.factors.items()

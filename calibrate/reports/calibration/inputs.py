@@ -37,7 +37,7 @@ def input_tables(study: Study) -> list[Table]:
     family: list[Line] = [line(axis.name, "", _values(axis)) for axis in study.axes]
     places = [("", data.get("variables", {}), study.definitions)]
     for row in all_rows(study.axes):
-        where, raw = f"{row.path[-2]}: {row.label}", _at(data, row.path)
+        where, raw = f"{row.path[-2]}: {row.label}", entry_at(data, row.path)
         places.append((where, raw, row.definitions))
         family.append(line("weight", where, row.weight, "weights"))
         family += [line(axis.name, where, _values(axis)) for axis in row.axes]
@@ -110,7 +110,7 @@ def _values(axis: Axis) -> str:
     return text
 
 
-def _at(data: Mapping[str, Any], path: KeyPath) -> Mapping[str, Any]:
+def entry_at(data: Mapping[str, Any], path: KeyPath) -> Mapping[str, Any]:
     for key in path:
         data = data[str(key)]
     return data

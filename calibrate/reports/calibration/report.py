@@ -18,6 +18,11 @@ from calibrate.reports.document import CustomSheets, Report, Sheet, Table
 if TYPE_CHECKING:
     from calibrate.files.book import Book
 
+_PRINTING = (
+    "Printing the whole workbook gives the pages for a meeting. To print the maps, the cases or "
+    "the inputs, open that sheet and choose Ignore Print Area."
+)
+
 
 def is_large(outcome: Outcome) -> bool:
     return len(outcome.model.family) > MAX_CASES_IN_WORKBOOK
@@ -50,7 +55,7 @@ def full_report(
     outcome: Outcome, title: str, study: CustomSheets, case_files: Sequence[str] = ()
 ) -> Report:
     """`case_files` are the CSV files that hold the cases of a large family."""
-    notices = cases_notes(outcome)
+    notices = [*cases_notes(outcome), _PRINTING]
     if case_files:
         notices.insert(
             0,

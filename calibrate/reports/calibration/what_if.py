@@ -11,6 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 from calibrate.calibration.run import Outcome
 from calibrate.calibration.what_if import WhatIf
 from calibrate.files.book import INPUT_YELLOW, RED, Book, Worksheet, alignment, line_count
+from calibrate.files.long_tables import Column
 from calibrate.model.expressions.program import evaluate
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.curves_sheet import (
@@ -37,7 +38,7 @@ _TRIED, _TODAY = "β tried", "β today"
 
 
 def write_what_if(book: Book, outcome: Outcome) -> None:
-    sheet, what_if = book.add_sheet("What-if"), WhatIf(outcome)
+    sheet, what_if = book.add_sheet("What-if", printed=False), WhatIf(outcome)
     cells = {
         name: f"$B${_FIRST_FACTOR_ROW + 1 + at}"
         for at, name in enumerate(outcome.study.factors)
@@ -125,7 +126,8 @@ class _Sheet:
         self._small_table("factor", _FIRST_FACTOR_ROW - 1, len(factors))
         for row, name in enumerate(factors, start=_FIRST_FACTOR_ROW):
             free = name in self.cells
-            book.put(sheet, row, 0, name if free else f"{name} (not live: it also sets β directly)")
+            caption = self.outcome.study.labels.caption(name)
+            book.put(sheet, row, 0, caption + " (not live: it also sets β directly)" * (not free))
             book.put(sheet, row, 1, self.shown.factors[name], typed if free else number)
             sheet.data_validation(row, 1, row, 1, rule | {"error_message": "Type a number."})
             for column, key in enumerate(self.compared, start=2):
@@ -164,7 +166,7 @@ class _Sheet:
                 lines.append((constraint.text, formula, "General", words))
         self._small_table("result", self.results_row, len(lines))
         for row, (name, formula, code, values) in enumerate(lines, start=self.results_row + 1):
-            self.book.put(self.sheet, row, 0, name)
+            self.book.put(self.sheet, row, 0, self.outcome.study.labels.sentence(name))
             strong = self.book.style("strong", num_format=code, align="right")
             self.sheet.write_formula(row, 1, formula, strong, values[0])
             plain = self.book.style(num_format=code, align="right")
@@ -189,30 +191,17 @@ class _Sheet:
         z_code = "0.0000" if today.z.min() > 0.01 else "0.000E+00"
         codes |= {"z tried": z_code, "z today": z_code}
         number = partial(book.style, align="right", shrink=True)
-        columns = [
-            (
-                at,
-                name,
-                np.asarray(values[name]).tolist(),
-                number(num_format=codes.get(name, "0.000")),
-            )
-            for at, name in enumerate(self.headings)
-            if at
-        ]
-        wrapped = book.style(text_wrap=True, **alignment(0, False))
-        for case in range(self.count):
-            row, name = top + 1 + case, f"{case + 1}: {family.describe(case)}"
-            book.put(sheet, row, 0, name, wrapped)
-            if len(name) > _NAME_WIDTH + 5:
-                book.fit_row(sheet, row, line_count(name, _NAME_WIDTH + 5))
-            live = self._formulas_of(case, row + 1, curves_sheet)
-            for at, heading, column, style in columns:
-                value = column[case]
-                if heading in live:
-                    formula = f'IFERROR({live[heading]},"{OUT}")'
-                    sheet.write_formula(row, at, formula, style, value if value == value else OUT)
-                else:
-                    book.put(sheet, row, at, value, style)
+        heading = self.outcome.study.labels.heading
+        names = [f"{case + 1}: {heading(family.describe(case))}" for case in range(self.count)]
+        live = [self._formulas_of(case, top + 2 + case, curves_sheet) for case in range(self.count)]
+        columns = [Column(names, book.style(text_wrap=True, **alignment(0, False)))]
+        for name in self.headings[1:]:
+            cells, written = np.asarray(values[name]).tolist(), None
+            if name in live[0]:
+                cells = [value if value == value else OUT for value in cells]
+                written = [f'IFERROR({of_case[name]},"{OUT}")' for of_case in live]
+            columns.append(Column(cells, number(num_format=codes.get(name, "0.000")), written))
+        book.put_columns(sheet, top + 1, columns, [line_count(n, _NAME_WIDTH + 5) for n in names])
         cell, target = (f"{self.letters[heading]}{top + 2}" for heading in (_TRIED, "target"))
         short = {"type": "formula", "criteria": f"={cell}<{target}-0.3"}
         sheet.conditional_format(
@@ -249,7 +238,13 @@ class _Sheet:
         ]
         # Excel draws text as zero, so the axis starts above it to hide what is out of range.
         lowest = max(0.5, float(np.floor(today.min() - 0.75))) if today.min() > 1 else None
-        chart = Chart("β of every case", self.ratio_name, "β", series, y_from=lowest)
+        chart = Chart(
+            "β of every case",
+            self.outcome.study.labels.heading(self.ratio_name),
+            "β",
+            series,
+            y_from=lowest,
+        )
         x_today, x, y_today, *ys = (
             f"='{self.sheet.name}'!{self._span(h)}"
             for h in ("x of today", "x of chart", _TODAY, _TRIED, "target")

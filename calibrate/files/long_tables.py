@@ -1,0 +1,90 @@
+"""The rows of a long table as worksheet XML (ECMA-376 part 1, 18.3), made a column at a time.
+
+XlsxWriter makes a dozen Python calls for each cell, which was most of the time of a large run.
+"""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import repeat
+from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
+
+from xlsxwriter.utility import xl_col_to_name
+
+LONGEST_TEXT = 32_767
+_NOT_XML = re.compile(r"_(?=x[0-9a-fA-F]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+class Column(NamedTuple):
+    values: Sequence[Any]
+    """Plain Python values. With `formulas`, those that they give."""
+    style: Any = None
+    """One format, or a list with one for each row."""
+    formulas: Sequence[str] | None = None
+    """Without the "=", and in the functions of Excel 2007."""
+
+    def part(self, rows: slice) -> "Column":
+        style = self.style[rows] if isinstance(self.style, list) else self.style
+        return Column(self.values[rows], style, self.formulas and self.formulas[rows])
+
+
+def as_stored(value: Any) -> Any:
+    """A value as a cell can hold it: None, text or a finite number."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, str):
+        return value[:LONGEST_TEXT]
+    if value is None or math.isfinite(value):
+        return value
+    return "n/a" if math.isnan(value) else "∞" if value > 0 else "−∞"
+
+
+def rows_xml(top: int, columns: Sequence[Column], heights: Sequence[float | None]) -> bytes:
+    """Rows from `top` (counted from 0) down. A height is in points; None is the default."""
+    numbers = list(map(str, range(top + 1, top + 1 + len(heights))))
+    starts = [
+        f'<row r="{n}" ht="{height:g}" customHeight="1">' if height else f'<row r="{n}">'
+        for n, height in zip(numbers, heights, strict=True)
+    ]
+    cells = [_cells(xl_col_to_name(at), numbers, column) for at, column in enumerate(columns)]
+    return "".join(map("".join, zip(starts, *cells, repeat("</row>")))).encode()
+
+
+def _cells(letters: str, rows: list[str], column: Column) -> list[str]:
+    values, style, formulas = column
+    styles = style if isinstance(style, list) else [style] * len(rows)
+    # XlsxWriter numbers a format when it is first used, and has no public way to ask.
+    index = {s: f'" s="{s._get_xf_index() if s else 0}"' for s in dict.fromkeys(styles)}
+    if formulas is not None:
+        bodies = list(map(_formula, formulas, values))
+    else:
+        # 1 and True are equal as keys, but not as cells.
+        keys = [as_stored(v) for v in values] if bool in set(map(type, values)) else values
+        known = {
+            v: f"><v>{v:.16G}</v>" if type(v) is float and v - v == 0 else _body(as_stored(v))
+            for v in set(keys)
+        }
+        bodies = [known[value] for value in keys]
+    start = f'<c r="{letters}'
+    return [
+        f"{start}{row}{index[s]}{body}</c>"
+        for row, s, body in zip(rows, styles, bodies, strict=True)
+    ]
+
+
+def _body(value: Any) -> str:
+    if isinstance(value, str):
+        return f' t="inlineStr"><is><t xml:space="preserve">{_text(value)}</t></is>'
+    return ">" if value is None else f"><v>{value:.16G}</v>"
+
+
+def _formula(formula: str, value: Any) -> str:
+    value = as_stored(value)
+    if isinstance(value, str):
+        return f' t="str"><f>{escape(formula)}</f><v>{_text(value)}</v>'
+    return f"><f>{escape(formula)}</f><v>{value:.16G}</v>"
+
+
+def _text(text: str) -> str:
+    return _NOT_XML.sub(lambda sign: f"_x{ord(sign[0]):04X}_", escape(text))
