@@ -1,0 +1,46 @@
+"""What the page opens on: the Eurocode, or the FILE of `calibrate app FILE`."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from calibrate.errors import InputError
+from calibrate.files.handed import Files
+
+
+@dataclass(frozen=True)
+class Opening:
+    view: str = "calibrate"
+    code: str = "en1990"
+    files: Files = field(default_factory=dict)
+    """They reach the view as if they had been dropped on it."""
+
+
+def opening(file: str | None) -> Opening:
+    if file is None:
+        return Opening()
+    from calibrate.files.library import codes_folder
+    from calibrate.files.reading import read_bytes
+    from calibrate.files.studies.study_file import find_study
+
+    path = find_study(file)
+    if path.parent == codes_folder():
+        return Opening(code=path.stem)
+    files = {path.name: read_bytes(path)}
+    return Opening(_view_for(path), files=files)
+
+
+def _view_for(path: Path) -> str:
+    from calibrate.files.members.member_list import read_member_list
+    from calibrate.files.studies.documents import load_document
+    from calibrate.files.studies.entries import is_problem
+
+    try:
+        return "analyse" if is_problem(load_document(path).data) else "calibrate"
+    except InputError:
+        if path.suffix.lower() == ".toml":
+            raise
+    try:
+        read_member_list(path, {}, None)
+    except InputError as error:
+        return "member" if getattr(error, "choices", None) else "fit"
+    return "member"
