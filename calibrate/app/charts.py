@@ -1,12 +1,12 @@
 """Charts by ECharts. Series differ in shape as well as in colour."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from nicegui import ui
 
-from calibrate.reports.document import Chart, Series, plain_cells
+from calibrate.reports.document import Cells, Chart, Series, plain_cells
 
 # After Okabe and Ito's colours for the colour-blind, darkened where a projector would lose them.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#aa4499", "#b58900", "#222222", "#3d9fd6")
@@ -86,3 +86,21 @@ def _series(one: Series, position: int, shown: Chart) -> dict[str, Any]:
         made[":symbolSize"] = f"(_, p) => p.dataIndex % {every} == {number % every} ? 7 : 0"
         del made["symbolSize"]
     return made
+
+
+def bars(title: str, x_title: str, names: Sequence[str], series: Mapping[str, Cells]) -> ui.echart:
+    """A group of bars for each name, from the top down. Hatching tells the series apart."""
+    every = [
+        {"type": "bar", "name": name, "color": look(at)["color"], "data": plain_cells(values)}
+        for at, (name, values) in enumerate(series.items())
+    ]
+    settings = options(x_title, "", every)
+    settings["aria"] = {"enabled": True, "label": {"enabled": False}, "decal": {"show": True}}
+    settings["tooltip"][":formatter"] = "p => p.seriesName + ': ' + +p.value.toPrecision(4)"
+    settings["xAxis"]["scale"] = False
+    settings["yAxis"] = {"type": "category", "data": list(names), "inverse": True}
+    settings["yAxis"]["axisLabel"] = _FONT | {"interval": 0, "width": 330, "overflow": "truncate"}
+    height = 7 + len(names) * (0.9 + 0.6 * len(series))
+    with ui.element().classes("stack tight"):
+        ui.label(title).classes("strong")
+        return figure(settings, title).style(f"height: {height:.0f}em")

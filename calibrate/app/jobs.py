@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import asyncio
 import logging
-import time
 from collections import deque
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
@@ -34,7 +33,8 @@ class Cancelled(BaseException):
 class _Run:
     inputs: Inputs
     cancelled: bool = False
-    reported: float = 0.0
+    task: str = ""
+    share: float = 0.0
 
 
 class Job(Generic[T]):
@@ -57,11 +57,13 @@ class Job(Generic[T]):
         """Why the present inputs have no result."""
         self.cancelled = False
         self.task, self.share = "", 0.0
+        self.slow = False
+        """Whether it has run for long enough to be noticed."""
         self._wanted: Inputs | None = None  # None while `after` has no result.
         self._value_of: Inputs | None = None
         self._asked, self._threads = False, 0
         self._run: _Run | None = None
-        self._kept: deque[tuple[Inputs, T]] = deque(maxlen=_RESULTS_KEPT)
+        self._kept: deque[tuple[Inputs, T | None]] = deque(maxlen=_RESULTS_KEPT)
 
     @property
     def fresh(self) -> bool:
@@ -110,39 +112,40 @@ class Job(Generic[T]):
         if self._run:
             self._run.cancelled = True
         self._run, self._asked, self.task, self.share = None, False, "", 0.0
+        self.slow = False
 
     def _launch(self, inputs: Inputs) -> None:
         if self._threads < _MOST_THREADS:
-            self._run, self._threads = _Run(inputs, reported=time.monotonic()), self._threads + 1
+            self._run, self._threads = _Run(inputs), self._threads + 1
             loop = asyncio.get_running_loop()
             Thread(target=self._work, args=(self._run, loop), daemon=True).start()
+            loop.call_later(_SECONDS_BETWEEN_REPORTS, self._progressed, self._run)
 
     def _work(self, run: _Run, loop: asyncio.AbstractEventLoop) -> None:
-        def post(callback: Callable[..., None], *arguments: Any) -> None:
+        def end(value: T | None, error: CalibrateError | None) -> None:
             with suppress(RuntimeError):  # The server has stopped.
-                loop.call_soon_threadsafe(callback, run, *arguments)
+                loop.call_soon_threadsafe(self._ended, run, value, error)
 
         def progress(task: str, share: float) -> None:
             if run.cancelled:
                 raise Cancelled
-            if time.monotonic() > run.reported + _SECONDS_BETWEEN_REPORTS:
-                run.reported = time.monotonic()
-                post(self._progressed, task, share)
+            run.task, run.share = task, share
 
         try:
             with handed.only(run.inputs.get("files") or {}):
-                post(self._ended, self._compute(run.inputs, progress), None)
+                end(self._compute(run.inputs, progress), None)
         except Cancelled:
-            post(self._ended, None, None)
+            end(None, None)
         except Exception as error:
-            post(self._ended, None, explained(error))
+            end(None, explained(error))
 
-    def _progressed(self, run: _Run, task: str, share: float) -> None:
+    def _progressed(self, run: _Run) -> None:
         if run is self._run:
-            self.task, self.share = task, share
+            self.task, self.share, self.slow = run.task, run.share, True
+            asyncio.get_running_loop().call_later(_SECONDS_BETWEEN_REPORTS, self._progressed, run)
             self._notify()
 
-    def _ended(self, run: _Run, value: T, error: CalibrateError | None) -> None:
+    def _ended(self, run: _Run, value: T | None, error: CalibrateError | None) -> None:
         self._threads -= 1
         if run is self._run:
             self._stop()

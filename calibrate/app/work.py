@@ -41,6 +41,11 @@ class Work:
         self.inputs, self.redos, self._changed_at = inputs, [], time.monotonic()
         self.notify()
 
+    def put(self, **changes: Any) -> None:
+        """Change inputs that only ask to see something, and so are no step to undo."""
+        self.inputs = {**self.inputs, **changes}
+        self.notify()
+
     def undo(self) -> None:
         self._step(self.undos, self.redos)
 

@@ -1,7 +1,186 @@
+"""The jobs of the Calibrate view: open the study, calibrate it, check it, and try other factors."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from calibrate.api.calibration import (
+    Calibration,
+    Study,
+    document_of,
+    load_study,
+    outcome_of,
+    run_as_far_as_possible,
+)
+from calibrate.app.jobs import Inputs, Job
+from calibrate.app.study.edits import Edits, edited, number_or_text
 from calibrate.app.work import Work
+from calibrate.calibration.case_detail import CaseDetail, case_detail
+from calibrate.calibration.run import Outcome
+from calibrate.calibration.what_if import WhatIf
+from calibrate.errors import InputError, under
+from calibrate.files import library
+from calibrate.files.handed import Files, MissingFile
+from calibrate.files.studies.canonical import canonical
+from calibrate.files.studies.entries import Entries
+from calibrate.model import keys
+from calibrate.progress import Progress
+from calibrate.reports.calibration.wording import compared_sets
+from calibrate.version import FORMAT_VERSION
+
+FRESH_START: Inputs = {"answers": {}, "edits": {}, "trial": {}, "case": None}
+"""What goes when another study is opened."""
+_EXTRAS = ("verify", "design_values", "sensitivity", "compare_levels", "splits")
 
 
-def start_study(work: Work, code: str, solve: bool) -> None: ...
+@dataclass(eq=False)
+class Opened:
+    study: Study
+    path: Path
+
+    @property
+    def name(self) -> str:
+        return document_of(self.study).name
+
+    @cached_property
+    def entries(self) -> Entries:
+        """In our spelling of the keys, which the cells rely on."""
+        return {"format": FORMAT_VERSION} | canonical(document_of(self.study).data)
+
+    @cached_property
+    def reading_warnings(self) -> list[str]:
+        """Those about its files, which its entries alone would not give again."""
+        own = document_of(self.study).warnings
+        again = document_of(Study(self.entries)).warnings if own else ()
+        return [warning for warning in own if warning not in again]
+
+
+@dataclass(eq=False)
+class Solved:
+    opened: Opened
+    edits: Edits
+    study: Study
+    result: Calibration
+
+    @property
+    def outcome(self) -> Outcome:
+        return outcome_of(self.result)
+
+    @cached_property
+    def what_if(self) -> WhatIf:
+        return WhatIf(self.outcome)
+
+    @property
+    def proposed(self) -> str:
+        """The set that the sliders start from: today's, if there is no proposal."""
+        return list(compared_sets(self.outcome))[-1]
+
+    def again(self, progress: Progress, **extras: bool) -> "Solved":
+        """With these extras, and those that the command would add."""
+        return replace(self, result=_run(self.opened, self.study, extras, progress))
+
+
+@dataclass(eq=False)
+class Tried:
+    """The set of factors on the sliders."""
+
+    solved: Solved
+    set: Any
+    """A FactorSet or a Trial, which have the same fields."""
+    name: str
+    """Its name among the result's sets; empty for the user's own."""
+
+
+def start_study(work: Work, code: str, solve: bool) -> None:
+    work.start_with({"code": code, "files": {}, "pins": (), **FRESH_START})
+
+    def add(name: str, compute: Any, needs: tuple[str, ...], after: str = "") -> None:
+        work.jobs[name] = Job(name, compute, work.notify, needs, work.jobs.get(after))
+
+    add("opened", _open, ("code", "files", "answers"))
+    add("proposal", _propose, ("edits",), "opened")
+    add("tried", _try, ("trial",), "proposal")
+    add("detail", _detail, ("case",), "tried")
+    add("checked", _check, (), "proposal")
+    if solve:
+        work.notify()
+
+
+def _open(inputs: Inputs, progress: Progress) -> Opened:
+    if not inputs["files"]:
+        path = library.code_path(inputs["code"])
+        return Opened(load_study(path), path)
+    errors = []
+    for name in _likely_studies(inputs["files"]):
+        try:
+            return Opened(load_study(Path(name), **inputs["answers"]), Path(name))
+        except InputError as error:
+            errors.append(error)
+    raise next((error for error in errors if isinstance(error, MissingFile)), errors[0])
+
+
+def _likely_studies(files: Files) -> list[str]:
+    """The others are its case files."""
+    for suffix in (".toml", ".xlsx"):
+        if names := [name for name in files if name.lower().endswith(suffix)]:
+            if suffix == ".toml" and len(names) > 1:
+                raise InputError("these are several studies. Open one at a time, and pin each.")
+            return names
+    raise InputError(
+        "a study is a .toml or .xlsx file. For test data use Fit, and for a list of members use "
+        "Check a member.",
+        place=", ".join(files),
+    )
+
+
+def _propose(inputs: Inputs, progress: Progress) -> Solved:
+    opened, edits = inputs["opened"], inputs["edits"]
+    study = Study(edited(opened.entries, edits)) if edits else opened.study
+    result = _run(opened, study, dict.fromkeys(_EXTRAS, False), progress)
+    return Solved(opened, edits, study, result)
+
+
+def _run(opened: Opened, study: Study, extras: dict[str, bool], progress: Progress) -> Calibration:
+    """A report keeps its seed and its options, also once it is edited."""
+    document = document_of(opened.study)
+    asked = {**document.options, "verify": True, **extras}
+    result = run_as_far_as_possible(study, asked, document.seed, progress)
+    if study is not opened.study:
+        outcome_of(result).warnings[:0] = opened.reading_warnings
+    return result
+
+
+def _check(inputs: Inputs, progress: Progress) -> Solved:
+    solved: Solved = inputs["proposal"]
+    if solved.outcome.has_objective:
+        progress("Preparing the sliders", 0.0)
+        solved.what_if.at({})
+    return solved.again(progress)
+
+
+def _try(inputs: Inputs, progress: Progress) -> Tried:
+    solved: Solved = inputs["proposal"]
+    outcome = solved.outcome
+    factors = dict(outcome.sets[solved.proposed].factors)
+    for name, typed in inputs["trial"].items():
+        with under(name):
+            if name in factors:
+                factors[name] = keys.number(number_or_text(str(typed), ()))
+    for name in (solved.proposed, "current"):
+        if outcome.sets[name].factors == factors or not outcome.has_objective:
+            return Tried(solved, outcome.sets[name], name)
+    return Tried(solved, solved.what_if.at(factors), "")
+
+
+def _detail(inputs: Inputs, progress: Progress) -> tuple[Tried, CaseDetail] | None:
+    tried, case = inputs["tried"], inputs["case"]
+    model = tried.solved.outcome.model
+    if case is None:
+        return None
+    if not 0 <= case < len(model.family):
+        raise InputError(f"give the number of a case, from 1 to {len(model.family):,}.")
+    return tried, case_detail(model, tried.set.factors, tried.set.z, case)
 
 
 # Until files/reading.py asks `handed` itself.
@@ -22,3 +201,11 @@ for module in list(sys.modules.values()):
         and vars(module).get("read_bytes") is _disk
     ):
         module.read_bytes = _read
+from calibrate.calibration.study import study as _s
+
+if "labels" not in _s.Study.__dataclass_fields__:
+
+    class _L:
+        caption = heading = sentence = staticmethod(str)
+
+    _s.Study.labels = _L

@@ -1,26 +1,175 @@
+"""The Calibrate view: the study on the left, and what follows from it on the right."""
+
+from functools import cache, partial
 from pathlib import Path
+
 from nicegui import ui
-import calibrate as cal
-from calibrate.api.result import report_of
+
+from calibrate.api.library import converted
+from calibrate.api.result import errors_of, report_of
 from calibrate.app import blocks
+from calibrate.app.cells import Cell
+from calibrate.app.jobs import Inputs
+from calibrate.app.study import entry_panels, further, pins, sliders
+from calibrate.app.study.case_card import case_card
+from calibrate.app.study.dots import chart_panel
+from calibrate.app.study.edits import edited
+from calibrate.app.study.solving import FRESH_START, Opened, Solved
 from calibrate.app.transfers import download, drop_zone
+from calibrate.app.view import Same, View
+from calibrate.files import handed, library
+from calibrate.files.studies.documents import load_document
+from calibrate.files.studies.toml_file import read_toml
+from calibrate.files.studies.toml_text import toml_text
+from calibrate.progress import Progress
+from calibrate.reports.calibration import wording
+from calibrate.reports.document import Report
+
+_INPUTS = {
+    "Factors": sliders.factors,
+    "Target": entry_panels.target,
+    "Statistics": entry_panels.statistics,
+    "Weights": entry_panels.weights,
+    "Combinations": entry_panels.combinations,
+}
 
 
-def compute(inputs, progress):
-    if not inputs["files"]:
-        return None
-    return cal.fit(
-        Path(next(iter(inputs["files"]))), name=inputs["name"] or None, **inputs["answers"]
-    )
+def build(view: View) -> None:
+    opened = view.work.jobs["opened"]
+    _toolbar(view)
+
+    def body(found: Same) -> None:
+        if found.value:
+            _body(view, found.value)
+        else:
+            view.status(opened)
+            view.error(opened)
+            blocks.button("Back to the study before", view.work.undo).classes("back")
+
+    view.redraw(lambda: Same(opened.fresh and opened.value), body).classes("fill")
 
 
-def build(view):
-    job = view.job("fit", compute)
-    with ui.element().classes("split"):
-        with ui.element().classes("stack"):
-            drop_zone(view, "Open data")
-            view.text("name", "Name")
-            view.select("k", "Kind", ["a", "b"])
-            download(view, "Workbook", "fit.xlsx", lambda path: job.value.to_excel(path), job)
-        with ui.element().classes("stack"):
-            view.result(job, lambda found: blocks.report(view, report_of(found, full=True)))
+@cache
+def _codes() -> dict[str, str]:
+    return {name: read_toml(library.code_path(name))[0]["title"] for name in library.code_names()}
+
+
+def _toolbar(view: View) -> None:
+    opened, checked = view.work.jobs["opened"], view.work.jobs["checked"]
+
+    def take(files: handed.Files) -> None:
+        is_study = any(name.lower().endswith(".toml") for name in files)
+        if isinstance(opened.error, handed.MissingFile) and not is_study:
+            files = {**view.inputs["files"], **files}
+        view.change(f"open {', '.join(files)}", files=files, **FRESH_START)
+
+    def choose(code: str) -> None:
+        if code:
+            view.change(f"open {code}", code=code, files={}, **FRESH_START)
+
+    def chooser(state: tuple[str, str]) -> None:
+        code, own = state
+        choices = {"": own} | _codes() if own else _codes()
+        Cell("Built-in code", "" if own else code, choose, choices)
+
+    with ui.element().classes("line toolbar"):
+        view.redraw(lambda: (view.inputs["code"], ", ".join(view.inputs["files"])), chooser)
+        drop_zone(view, "Open a study", take)
+        pins.pin_button(view)
+        download(
+            view,
+            "Download report",
+            lambda: f"{opened.value.name}.report.xlsx",
+            lambda path: checked.value.result.to_excel(path),
+            checked,
+        )
+        download(
+            view,
+            "Download study",
+            lambda: f"{opened.value.name}.xlsx",
+            partial(_save, view),
+            opened,
+        )
+        as_toml = download(
+            view, "as TOML", lambda: f"{opened.value.name}.toml", partial(_save, view), opened
+        )
+        as_toml.props("outline", remove="icon unelevated")
+
+
+def _save(view: View, path: Path) -> None:
+    """As `calibrate convert` writes it, with the comments of the file that was opened."""
+    inputs, opened = view.inputs, view.work.jobs["opened"].value
+    with handed.only(inputs["files"]):
+        notes = load_document(opened.path, with_notes=True).notes
+    text = toml_text(edited(opened.entries, inputs["edits"]), notes)
+    with handed.only({"study.toml": text.encode("utf-8", "replace")}):
+        converted(Path("study.toml"), path)
+
+
+def _body(view: View, opened: Opened) -> None:
+    results = {
+        "Chart": _chart,
+        "Report": _report,
+        "Compare": pins.compare,
+        "Sweep": further.sweep,
+        "Splits": further.splits,
+        "Sensitivity": further.sensitivity,
+    }
+    with ui.element().classes("halves"):
+        with ui.element().classes("stack half"):
+            view.panels(
+                "inputs", {name: partial(one, view, opened) for name, one in _INPUTS.items()}
+            )
+            case_card(view)
+        with ui.element().classes("stack half"):
+            _headline(view)
+            view.panels("results", {name: partial(one, view) for name, one in results.items()})
+
+
+def _headline(view: View) -> None:
+    proposal, checked = view.work.jobs["proposal"], view.work.jobs["checked"]
+
+    def draw(found: Same) -> None:
+        if solved := found.value:
+            outcome, text = solved.outcome, "No factors are proposed"
+            if solved.proposed != "current":
+                factors = outcome.sets[solved.proposed].factors
+                text = f"Proposal: {wording.factor_list(outcome.study, factors, solved.proposed)}"
+            blocks.heading(outcome.study.labels.sentence(text))
+
+    def status(is_proposed: bool) -> None:
+        view.status(checked if is_proposed else proposal)
+        view.error(checked if is_proposed else proposal)
+
+    with ui.element().classes("headline"):
+        with view.fading(proposal):
+            view.redraw(lambda: Same(proposal.value), draw)
+        view.redraw(lambda: proposal.fresh, status)
+    with view.fading(proposal):
+        view.redraw(lambda: Same(proposal.value), lambda found: _errors(found.value))
+
+
+def _errors(solved: Solved | None) -> None:
+    for error in errors_of(solved.result) if solved else ():
+        blocks.message(error, "error")
+
+
+def _chart(view: View) -> None:
+    proposal, checked = view.work.jobs["proposal"], view.work.jobs["checked"]
+
+    def warnings() -> list[str]:
+        solved = checked.value if checked.fresh else proposal.value
+        return solved.result.warnings if solved else []
+
+    chart_panel(view)
+    with view.fading(proposal):
+        view.redraw(warnings, blocks.warnings)
+
+
+def _report(view: View) -> None:
+    def compute(inputs: Inputs, progress: Progress) -> Report:
+        return report_of(inputs["checked"].result, full=True)
+
+    job = view.job("report", compute, needs=(), after=view.work.jobs["checked"], automatic=False)
+    view.watch(lambda: Same(view.work.jobs["checked"].value), lambda _: job.start())
+    view.result(job, lambda report: blocks.report(view, report))

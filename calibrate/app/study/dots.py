@@ -1,0 +1,204 @@
+"""Every case as a dot of β against the load ratio, under the factors on the sliders."""
+
+from typing import Any
+
+import numpy as np
+from nicegui import events, ui
+
+from calibrate.app import charts
+from calibrate.app.blocks import button
+from calibrate.app.cells import Cell
+from calibrate.app.study.solving import Solved, Tried
+from calibrate.app.view import Same, View
+from calibrate.calibration.study.family import Family
+from calibrate.model.arrays import Array
+from calibrate.reports.calibration.grouping import Groups, by_axis, load_ratio
+from calibrate.reports.calibration.wording import METHOD_NAMES
+from calibrate.reports.document import cell_text
+
+_MOST_DOTS, _LOWEST_KEPT, _MOST_GROUPS = 3000, 200, 35
+_UNDER = {"": "your factors", "current": "today's factors"}
+_MEASURES = {"beta_mean": "Mean β", "beta_min": "Lowest β", "material": "Material"}
+
+
+def under(tried: Tried) -> str:
+    return _UNDER.get(tried.name, "the proposal")
+
+
+def _measure(chosen: Any, key: str) -> str:
+    value = getattr(chosen, key)
+    return cell_text(value - 1, "+.1%") if key == "material" else cell_text(value, ".2f")
+
+
+def chart_panel(view: View) -> None:
+    proposal, tried = view.work.jobs["proposal"], view.work.jobs["tried"]
+
+    def is_stale() -> bool:
+        return tried.stale and (proposal.stale or tried.slow or not tried.running)
+
+    def trouble() -> None:
+        view.status(tried)
+        view.error(tried)
+
+    view.redraw(lambda: proposal.fresh and is_stale(), lambda stale: stale and trouble())
+    with ui.element().classes("stack result") as box:
+        view.redraw(
+            lambda: Same(tried.value and tried.value.solved),
+            lambda found: found.value and _picture(view, found.value),
+        )
+    view.watch(is_stale, lambda stale: box.classes(**{"add" if stale else "remove": "stale"}))
+
+
+def _picture(view: View, solved: Solved) -> None:
+    job, family = view.work.jobs["tried"], solved.outcome.model.family
+    labels = solved.outcome.study.labels
+    axes = {axis: labels.caption(axis) for axis in _axes(family)}
+
+    def axis() -> str:
+        return str(
+            view.work.shown["axis"] if view.work.shown.get("axis") in axes else next(iter(axes), "")
+        )
+
+    def lowest() -> None:
+        view.work.put(case=int(np.argmin(job.value.set.beta)))
+
+    with ui.element().classes("tiles"):
+        for key in _MEASURES:
+            _tile(view, solved, key)
+    with ui.element().classes("line"):
+        title = ui.label().classes("strong").style("flex: 1")
+        if axes:
+            ui.label("Colour by").classes("note")
+            Cell("Colour by", axis(), lambda name: view.show(axis=name), axes)
+        button("Lowest case", lowest)
+    method = METHOD_NAMES[solved.outcome.study.method]
+    view.watch(lambda: under(job.value), lambda text: title.set_text(f"β by {method} under {text}"))
+    view.redraw(axis, lambda name: _Dots(view, solved, name))
+
+
+def _axes(family: Family) -> list[str]:
+    """Those that can be told apart, the named ones first."""
+    few = [
+        a
+        for a in family.label_codes
+        if family.is_numeric(a) or len(family.label_values[a]) <= _MOST_GROUPS
+    ]
+    return sorted(few, key=family.is_numeric)
+
+
+def _tile(view: View, solved: Solved, key: str) -> None:
+    job, sets = view.work.jobs["tried"], solved.outcome.sets
+    with ui.element().classes("tile"):
+        with ui.element().classes("line"):
+            ui.label(_MEASURES[key])
+            figure = ui.label().classes("figure").props(f"data-measure={key}")
+        known = [f"today {_measure(sets['current'], key)}"] * (key != "material")
+        known += [f"proposal {_measure(sets[solved.proposed], key)}"] * (
+            solved.proposed != "current"
+        )
+        ui.label(", ".join(known) or "against today").classes("note")
+    view.watch(lambda: _measure(job.value.set, key), figure.set_text)
+
+
+class _Dots:
+    def __init__(self, view: View, solved: Solved, axis: str) -> None:
+        self.view, self.solved, self.job = view, solved, view.work.jobs["tried"]
+        outcome = solved.outcome
+        family, labels = outcome.model.family, outcome.study.labels
+        x_title, self.x = load_ratio(outcome.model)
+        drawn = _drawn([chosen.beta for chosen in outcome.sets.values()])
+        one = Groups(["case"], np.zeros(len(family), dtype=int), family.weights)
+        groups = by_axis(family, axis) if axis else one
+        names = [labels.heading(cell_text(label)) for label in groups.labels] + [f"no {axis}"]
+        codes = [code for code in (*range(len(groups.labels)), -1) if code in groups.codes[drawn]]
+        self.cases = [drawn[groups.codes[drawn] == code] for code in codes]
+        size = 8 if len(drawn) > 200 else 12
+        series = [
+            charts.look(at)
+            | {"type": "scatter", "name": names[code], "symbolSize": size, "progressive": 0}
+            | {"itemStyle": {"opacity": 0.75}, "emphasis": {"scale": 1.6}}
+            for at, code in enumerate(codes)
+        ]
+        series.append({"type": "scatter", "symbolSize": 22, "silent": True, "z": 5} | _RING)
+        series += _limit("target", self.x[drawn], outcome.objective.targets[drawn], "dashed")
+        if outcome.objective.floors is not None:
+            series += _limit("floor", self.x[drawn], outcome.objective.floors[drawn], "dotted")
+        settings = charts.options(labels.heading(x_title), "β", series)
+        # The axis holds still while a slider moves, so that the dots are seen to move.
+        every = np.concatenate(
+            [outcome.objective.targets, *(s.beta for s in outcome.sets.values())]
+        )
+        if np.isfinite(every).any():
+            low, high = np.nanmin(every), np.nanmax(every)
+            settings["yAxis"][":min"] = f"v => Math.floor(2 * Math.min(v.min, {low}) - 0.2) / 2"
+            settings["yAxis"][":max"] = f"v => Math.ceil(2 * Math.max(v.max, {high}) + 0.2) / 2"
+        settings["xAxis"]["boundaryGap"] = ["2%", "2%"]
+        settings["legend"]["type"] = "plain"
+        settings["grid"]["top"] = 14 + 24 * (1 + sum(len(names[c]) + 6 for c in codes) // 75)
+        settings["tooltip"][":formatter"] = (
+            "p => p.value.length < 3 ? p.seriesName + ' ' + p.value[1].toFixed(2) : 'case ' + "
+            "(p.value[2] + 1) + ', ' + p.seriesName + '\\nβ = ' + p.value[1].toFixed(2)"
+        )
+        self.drawn = self._state()
+        for own, data in zip(series, self._data(), strict=False):
+            own["data"] = data
+        self.chart = charts.figure(settings, f"β of each case against {x_title}").classes("dots")
+        self.chart.on("componentClick", self._clicked, ["value"])
+        if len(drawn) < len(family):
+            ui.label(
+                f"{len(drawn):,} of {len(family):,} cases are drawn, with the lowest among them. "
+                "The figures above are of all."
+            ).classes("note")
+        view.watch(self._state, self._move)
+
+    def _state(self) -> tuple[Same, int | None]:
+        return Same(self.job.value), self.view.inputs["case"]
+
+    def _data(self) -> list[list[list[float]]]:
+        beta, case = self.job.value.set.beta, self.view.inputs["case"]
+        picked = np.array([case] if case in range(len(beta)) else [], dtype=int)
+        return [
+            np.column_stack([self.x[at].round(9), beta[at].round(4), at]).tolist()
+            for at in (*self.cases, picked)
+        ]
+
+    def _move(self, state: tuple[Same, int | None]) -> None:
+        if state != self.drawn and self.job.value.solved is self.solved:
+            self.drawn = state
+            self.chart.run_chart_method(
+                "setOption", {"series": [{"data": d} for d in self._data()]}
+            )
+
+    def _clicked(self, event: events.GenericEventArguments) -> None:
+        if len(value := event.args.get("value") or ()) == 3:
+            self.view.work.put(case=int(value[2]))
+
+
+_RING = {
+    "itemStyle": {"color": "transparent", "borderColor": "#000", "borderWidth": 3, "opacity": 1}
+}
+
+
+def _drawn(betas: list[Array]) -> Array:
+    """All the cases, or of a large family a fixed random choice and the lowest."""
+    count = len(betas[0])
+    if count <= _MOST_DOTS:
+        return np.arange(count)
+    spread = np.random.default_rng(0).choice(count, _MOST_DOTS - 2 * _LOWEST_KEPT, replace=False)
+    return np.unique(np.concatenate([spread, *(np.argsort(b)[:_LOWEST_KEPT] for b in betas)]))
+
+
+def _limit(name: str, x: Array, values: Array, dashes: str) -> list[dict[str, Any]]:
+    """A line across for each of a few values; a dash at each case if there are many."""
+    distinct = np.unique(values[np.isfinite(values)])
+    if len(distinct) > 4:
+        dash = {"symbol": "rect", "symbolSize": [14, 2], "color": "#000", "name": name}
+        return [dash | {"type": "scatter", "data": np.column_stack([x, values]).tolist()}]
+    label = {"position": "insideStartTop", "fontSize": 15, "fontWeight": "bold", "color": "#000"}
+    label |= {"backgroundColor": "#ffffffcc", "padding": 2}
+    lines = [
+        {"yAxis": v, "label": label | {"formatter": f"{name} {v:.2f}"}} for v in distinct.tolist()
+    ]
+    style = {"type": dashes, "color": "#000", "width": 2}
+    marks = {"symbol": "none", "silent": True, "precision": 6, "lineStyle": style, "data": lines}
+    return [{"type": "scatter", "data": [], "markLine": marks}]

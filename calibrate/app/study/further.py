@@ -1,0 +1,73 @@
+"""Work that is done on request: a sweep, the splits and the sensitivity."""
+
+from collections.abc import Callable
+
+from nicegui import ui
+
+from calibrate.api.result import errors_of, report_of
+from calibrate.app import blocks, charts
+from calibrate.app.jobs import Inputs, Job
+from calibrate.app.study.solving import Solved
+from calibrate.app.transfers import download
+from calibrate.app.view import View
+from calibrate.progress import Progress
+from calibrate.reports.document import Sheet
+
+_BARS = 10
+
+
+def _extra(view: View, option: str, label: str, draw: Callable[[Solved], None]) -> Job[Solved]:
+    """One of the options of `calibrate run`, with the sheet that it adds to the report."""
+
+    def compute(inputs: Inputs, progress: Progress) -> Solved:
+        solved: Solved = inputs["proposal"]
+        return solved.again(progress, **{option: True})
+
+    def show(solved: Solved) -> None:
+        for error in errors_of(solved.result):
+            blocks.message(error, "error")
+        draw(solved)
+        for sheet in report_of(solved.result).sheets:
+            if isinstance(sheet, Sheet) and sheet.name == option.capitalize():
+                blocks.blocks(sheet.blocks)
+
+    job = view.job(option, compute, needs=(), after=view.work.jobs["proposal"], automatic=False)
+    with ui.element().classes("line"):
+        start = blocks.button(label, job.start, main=True)
+        view.watch(lambda: not (job.running or job.fresh), start.set_enabled)
+        download(
+            view,
+            f"Report with the {option}",
+            lambda: f"{job.value and job.value.opened.name}.report.xlsx",
+            lambda path: job.value and job.value.result.to_excel(path),
+            job,
+        )
+    view.result(job, show)
+    return job
+
+
+def sensitivity(view: View) -> None:
+    ui.label("How far does the optimum move if the target, a bias or a COV is a little higher?")
+    _extra(view, "sensitivity", "Find the sensitivity", _shifts)
+
+
+def _shifts(solved: Solved) -> None:
+    if found := solved.outcome.sensitivity:
+        shifts, labels = found.shifts[:_BARS], solved.outcome.study.labels
+        charts.bars(
+            "The inputs that move the optimum most",
+            "change in the optimal factor",
+            [f"{labels.heading(shift.input)} {shift.change}" for shift in shifts],
+            {labels.heading(name): [s.factors[name] for s in shifts] for name in shifts[0].factors},
+        )
+
+
+def splits(view: View) -> None:
+    ui.label("What is gained if one factor takes a value of its own for each kind of case?")
+    _extra(view, "splits", "Find the splits", _gains)
+
+
+def _gains(solved: Solved) -> None: ...
+
+
+def sweep(view: View) -> None: ...

@@ -1,0 +1,90 @@
+"""A variable from another view, such as a fitted one, put into the open study."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from nicegui import ui
+
+from calibrate.app.blocks import button, heading, message
+from calibrate.app.study.editor import Editor
+from calibrate.app.study.edits import entry_at, with_edit
+from calibrate.app.study.entry_panels import definitions
+from calibrate.app.study.solving import Opened
+from calibrate.app.view import View
+from calibrate.errors import KeyPath
+from calibrate.files.studies.canonical import canonical
+from calibrate.reports.calibration.inputs import written
+
+_IN_TIME = ("companion", "period", "interval", "presence")
+_MOST_CHOICES = 2000
+
+
+def send_variable(view: View, name: str, entry: Mapping[str, Any], source: str = "") -> None:
+    """Ask which variable it replaces, and then show the study."""
+    work = view.tab.works["calibrate"]
+    study_view, job = View(view.tab, "calibrate", view.go), work.jobs["opened"]
+    given = canonical({"variables": {name: dict(entry)}})["variables"][name]
+    given |= {"source": source, "status": "unconfirmed"} if source else {}
+    with ui.dialog(value=True) as dialog, ui.card().classes("stack").style("width: 44em"):
+        heading(f"Send {name} to the study")
+        study_view.status(job)
+        study_view.redraw(
+            lambda: job.fresh,
+            lambda fresh: _choose(study_view, job.value, name, given) if fresh else _none_open(),
+        )
+        button("Cancel", dialog.close)
+    dialog.on("hide", dialog.delete)
+    work.notify()
+
+
+def _none_open() -> None:
+    ui.label("No study is open. Open one under Calibrate.")
+
+
+def _choose(view: View, opened: Opened, name: str, given: dict[str, Any]) -> None:
+    editor = Editor(view, opened)
+    every = list(definitions(editor.data))
+    paths = [path for path, entry in every if isinstance(entry, Mapping)][:_MOST_CHOICES]
+    options = {at: f"{editor.name(p[-1])}, {editor.place(p[:-1])}" for at, p in enumerate(paths)}
+    if all(path[-1] != name for path, _ in every):
+        options[len(paths)] = f"None: add {name} as a new variable"
+        paths.append(("variables", name))
+    same = [at for at, path in enumerate(paths) if path[-1] == name and entry_at(editor.data, path)]
+    chooser = ui.select(options, label="It replaces", value=same[0] if len(same) == 1 else None)
+    chooser.props("outlined dense options-dense stack-label")
+    chooser.on_value_change(lambda: view.show())
+
+    def preview(at: int | None) -> None:
+        if at is None:
+            return
+        old = entry_at(editor.data, paths[at])
+        new = _replacement(old or {}, given)
+        if old:
+            ui.label(f"Now: {written(old)}")
+        ui.label(f"New: {written(new)}").classes("strong")
+        if not old:
+            message(f"It counts once a formula under Combinations uses {name}.", "note")
+        elif "bias" not in given:
+            message(
+                "This is in the units of the data, and is not relative to a nominal value. If the "
+                "study's variables are, fit again with the nominal value."
+            )
+        button("Send", lambda: send(paths[at], new), main=True)
+
+    def send(path: KeyPath, new: dict[str, Any]) -> None:
+        edits = with_edit(opened.entries, view.inputs["edits"], path, new)
+        view.work.shown |= {"inputs": "Statistics", "statistic": " ".join(map(str, path[1:]))}
+        view.change(f"send {name}", edits=edits)
+        view.go("calibrate")
+
+    view.redraw(lambda: chooser.value, preview)
+
+
+def _replacement(old: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
+    """A bias keeps the study's nominal value, and a load keeps how it varies in time."""
+    new = given | {key: old[key] for key in _IN_TIME if key in old}
+    if "bias" in given and old:
+        new.pop("nominal", None)
+        if "nominal" in old or ("mean" in old and "fractile" not in old):
+            new["nominal"] = old.get("nominal", old.get("mean"))
+    return new

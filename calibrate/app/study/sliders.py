@@ -1,0 +1,123 @@
+"""A slider and a box for each factor."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from nicegui import ui
+
+from calibrate.app.blocks import button
+from calibrate.app.cells import Cell
+from calibrate.app.study.editor import Editor
+from calibrate.app.study.solving import Opened, Solved
+from calibrate.app.view import Same, View
+from calibrate.calibration.study.factors import Factor
+from calibrate.calibration.study.keys import FACTOR_KEYS
+from calibrate.errors import InputError
+from calibrate.reports.calibration.wording import factor_format, factor_remark
+
+_SECONDS_BETWEEN_MOVES = 0.03
+
+
+def factors(view: View, opened: Opened) -> None:
+    job = view.work.jobs["proposal"]
+    with view.fading(job):
+        view.redraw(lambda: Same(job.value), lambda found: found.value and _all(view, found.value))
+    limits = ui.expansion("Today's values and limits", value=view.work.shown.get("limits", False))
+    limits.on_value_change(lambda: view.show(limits=limits.value))
+    with limits.props("dense"):
+        view.redraw(lambda: limits.value, lambda is_open: is_open and _limits(view, opened))
+
+
+def _all(view: View, solved: Solved) -> None:
+    outcome = solved.outcome
+    if not outcome.has_objective or not outcome.study.factors:
+        ui.label("There are no factors to try.")
+        return
+    with ui.element().classes("line"):
+        ui.label("Set the sliders to")
+        button("Today", lambda: view.change("today's factors", trial=outcome.study.today))
+        if solved.proposed != "current":
+            button("Proposal", lambda: view.change("the proposed factors", trial={}))
+    for factor in sorted(outcome.study.factors.values(), key=lambda factor: not factor.free):
+        _one(view, solved, factor)
+
+
+def _one(view: View, solved: Solved, factor: Factor) -> None:
+    outcome, name, tried = solved.outcome, factor.name, view.work.jobs["tried"]
+    proposal = outcome.sets[solved.proposed].factors
+    low, high, step = _range(factor)
+    dragged_to = None
+
+    def value() -> Any:
+        return view.inputs["trial"].get(name, proposal[name])
+
+    def move(to: Any) -> None:
+        trial = {**proposal, **view.inputs["trial"], name: to}
+        view.work.change(name, {"trial": trial}, gesture=True)
+
+    def drag(to: float) -> None:
+        nonlocal dragged_to
+        dragged_to = to
+        move(to)
+
+    def show(state: tuple[Any, Exception | None]) -> None:
+        nonlocal dragged_to
+        now, error = state
+        is_own = isinstance(error, InputError) and error.path == (name,)
+        box.show(text(now), complaint=f"Error: {getattr(error, 'message', '')}" * is_own)
+        now = tried.value.set.factors.get(name) if isinstance(now, str) and tried.fresh else now
+        if now != dragged_to and isinstance(now, int | float):  # The hand is ahead of us.
+            slider.value, dragged_to = now, None
+
+    def text(now: Any) -> str:
+        if isinstance(now, str):
+            return now
+        return f"{now:.2f}" if abs(round(now, 2) - now) < 1e-12 else f"{now:.4g}"
+
+    facts = [f"today {factor.value:{factor_format(factor, 'current')}}"]
+    if factor.free and solved.proposed != "current":
+        facts.append(f"proposed {proposal[name]:{factor_format(factor, solved.proposed)}}")
+    locked = name in solved.what_if.locked
+    facts += [factor_remark(outcome, factor), "also sets β: change it below" * locked]
+    caption = outcome.study.labels.caption(name)
+    with ui.element().classes("factor"):
+        with ui.element().classes("line"):
+            ui.label(caption).classes("strong")
+            ui.label(", ".join(filter(None, facts))).classes("note")
+        slider = ui.slider(min=low, max=high, step=step, value=proposal[name])
+        slider.props["aria-label"] = f"{name} slider"
+        slider.on("update:model-value", lambda e: drag(e.args), throttle=_SECONDS_BETWEEN_MOVES)
+        box = Cell(name, text(value()), move)
+    if locked:
+        slider.disable()
+        box.box.props("disabled")
+    view.watch(
+        lambda: (value(), tried.error, isinstance(value(), str) and tried.fresh),
+        lambda s: show(s[:2]),
+    )
+
+
+def _range(factor: Factor) -> tuple[float, float, float]:
+    """The slider's ends, and a round step of which it has 50 to 500."""
+    low, high = min(factor.low, factor.value), max(factor.high, factor.value)
+    if low == high:
+        low, high = sorted((0.5 * low, 1.5 * low)) if low else (0, 1)
+    step = 10.0 ** math.floor(math.log10((high - low) / 30))
+    ends = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
+    return round(ends[0], 12), round(ends[1], 12), step
+
+
+def _limits(view: View, opened: Opened) -> None:
+    editor = Editor(view, opened)
+    for name, entry in opened.entries.get("factors", {}).items():
+        with ui.element().classes("stack tight entry"):
+            ui.label(editor.name(name)).classes("strong")
+            with ui.element().classes("numbers"):
+                if isinstance(entry, Mapping):
+                    for key in FACTOR_KEYS:
+                        editor.field("today" if key == "value" else key, ("factors", name, key))
+                else:
+                    editor.field("today, and fixed", ("factors", name))
+            editor.source(("sources", name))
+    editor.follow()
