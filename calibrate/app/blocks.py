@@ -11,6 +11,7 @@ from nicegui import ui
 
 from calibrate.app.charts import chart
 from calibrate.reports.document import Chart, Report, Sheet, Table, Text, cell_text, plain_cells
+from calibrate.reports.labelling import labelled
 
 if TYPE_CHECKING:
     from calibrate.app.view import View
@@ -105,7 +106,7 @@ def report(view: View, shown: Report, key: str = "sheet", *, with_warnings: bool
     """Its warnings, and then its sheets as panels."""
     if with_warnings:
         warnings(shown.warnings)
-    sheets = [sheet for sheet in shown.sheets if isinstance(sheet, Sheet) and sheet.in_workbook]
+    sheets = [sheet for sheet in labelled(shown).sheets if isinstance(sheet, Sheet) and sheet.in_workbook]
     if len(sheets) == 1:
         blocks(sheets[0].blocks)
     elif sheets:

@@ -69,14 +69,14 @@ def _frame(tab: Tab) -> None:
 
     with ui.element("header").classes("top"):
         ui.label("calibrate").classes("brand").props["title"] = f"Version {VERSION}"
-        with ui.tabs(value=tab.view).props("no-caps dense") as tabs:
+        with ui.tabs().props("no-caps dense") as tabs:
             for name, (title, _) in VIEWS.items():
                 ui.tab(name, title)
         history = ui.element().classes("line history")
     body = ui.element("main").classes("stack view")
     ui.keyboard(pressed, ignore=["input", "textarea"])
     tabs.on_value_change(lambda: open_view(str(tabs.value)))
-    open_view(tab.view)
+    tabs.set_value(tab.view)
 
 
 def _history_button(

@@ -71,6 +71,12 @@ class Job(Generic[T]):
         return self._wanted is not None and self._value_of == self._wanted
 
     @property
+    def result(self) -> T:
+        """`value`, where there is known to be one."""
+        assert self.value is not None
+        return self.value
+
+    @property
     def stale(self) -> bool:
         return self.value is not None and not self.fresh
 

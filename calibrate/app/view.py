@@ -94,6 +94,13 @@ class View:
         self.watch(read, fill)
         return box
 
+    def given(self, read: Callable[[], T | None], draw: Callable[[T], object]) -> ui.element:
+        """As `redraw`, for a result: drawn anew for another object, and empty for None."""
+        return self.redraw(lambda: Same(read()), lambda it: it.value is None or draw(it.value))
+
+    def when(self, holds: Callable[[], object], draw: Callable[[], object]) -> ui.element:
+        return self.redraw(lambda: bool(holds()), lambda it_holds: it_holds and draw())
+
     def _refresh(self) -> None:
         self._again = True
         if self._refreshing:
@@ -140,7 +147,7 @@ class View:
         """Tabs within a view. Only the open one is built."""
 
         def chosen() -> str:
-            name = self.work.shown.get(key)
+            name = str(self.work.shown.get(key))
             return name if name in panels else next(iter(panels))
 
         with ui.tabs().props("dense no-caps align=left outside-arrows").classes("panels") as tabs:
@@ -195,10 +202,10 @@ class View:
             value = [*answers.get(choice.option, ()), value]
         self.change(choice.text, answers={**answers, choice.option: value})
 
-    def fading(self, job: Job[Any]) -> ui.element:
+    def fading(self, job: Job[Any], is_stale: Callable[[], bool] | None = None) -> ui.element:
         """A container that is greyed while the job's result is out of date."""
         box = ui.element().classes("stack result")
-        self.watch(lambda: job.stale, lambda stale: box.classes(**_toggle("stale", stale)))
+        self.watch(is_stale or (lambda: job.stale), lambda on: box.classes(**_toggle("stale", on)))
         return box
 
     def result(self, job: Job[T], draw: Callable[[T], object]) -> None:
@@ -206,9 +213,7 @@ class View:
         self.status(job)
         self.error(job)
         with self.fading(job):
-            self.redraw(
-                lambda: Same(job.value), lambda found: found.value is None or draw(found.value)
-            )
+            self.given(lambda: job.value, draw)
 
 
 class Same:

@@ -13,7 +13,7 @@ from calibrate.reports.document import Cells, Table, cell_text
 
 
 def case_card(view: View) -> None:
-    view.redraw(lambda: view.inputs["case"] is not None, lambda is_open: is_open and _card(view))
+    view.when(lambda: view.inputs["case"] is not None, lambda: _card(view))
 
 
 def _card(view: View) -> None:
@@ -34,7 +34,7 @@ def _card(view: View) -> None:
         view.watch(number, box.show)
         view.error(job)
         with view.fading(job):
-            view.redraw(lambda: Same(job.value), lambda found: found.value and _facts(*found.value))
+            view.given(lambda: job.value, lambda found: _facts(*found))
 
 
 def _facts(tried: Tried, detail: CaseDetail) -> None:

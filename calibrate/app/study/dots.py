@@ -1,5 +1,6 @@
 """Every case as a dot of β against the load ratio, under the factors on the sliders."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -40,13 +41,9 @@ def chart_panel(view: View) -> None:
         view.status(tried)
         view.error(tried)
 
-    view.redraw(lambda: proposal.fresh and is_stale(), lambda stale: stale and trouble())
-    with ui.element().classes("stack result") as box:
-        view.redraw(
-            lambda: Same(tried.value and tried.value.solved),
-            lambda found: found.value and _picture(view, found.value),
-        )
-    view.watch(is_stale, lambda stale: box.classes(**{"add" if stale else "remove": "stale"}))
+    view.when(lambda: proposal.fresh and is_stale(), trouble)
+    with view.fading(tried, is_stale):
+        view.given(lambda: tried.value and tried.value.solved, partial(_picture, view))
 
 
 def _picture(view: View, solved: Solved) -> None:
@@ -60,7 +57,7 @@ def _picture(view: View, solved: Solved) -> None:
         )
 
     def lowest() -> None:
-        view.work.put(case=int(np.argmin(job.value.set.beta)))
+        view.work.put(case=int(np.argmin(job.result.set.beta)))
 
     with ui.element().classes("tiles"):
         for key in _MEASURES:
@@ -72,7 +69,7 @@ def _picture(view: View, solved: Solved) -> None:
             Cell("Colour by", axis(), lambda name: view.show(axis=name), axes)
         button("Lowest case", lowest)
     method = METHOD_NAMES[solved.outcome.study.method]
-    view.watch(lambda: under(job.value), lambda text: title.set_text(f"β by {method} under {text}"))
+    view.watch(lambda: under(job.result), lambda text: title.set_text(f"β by {method} under {text}"))
     view.redraw(axis, lambda name: _Dots(view, solved, name))
 
 
@@ -97,7 +94,7 @@ def _tile(view: View, solved: Solved, key: str) -> None:
             solved.proposed != "current"
         )
         ui.label(", ".join(known) or "against today").classes("note")
-    view.watch(lambda: _measure(job.value.set, key), figure.set_text)
+    view.watch(lambda: _measure(job.result.set, key), figure.set_text)
 
 
 class _Dots:
@@ -155,7 +152,7 @@ class _Dots:
         return Same(self.job.value), self.view.inputs["case"]
 
     def _data(self) -> list[list[list[float]]]:
-        beta, case = self.job.value.set.beta, self.view.inputs["case"]
+        beta, case = self.job.result.set.beta, self.view.inputs["case"]
         picked = np.array([case] if case in range(len(beta)) else [], dtype=int)
         return [
             np.column_stack([self.x[at].round(9), beta[at].round(4), at]).tolist()
@@ -163,14 +160,14 @@ class _Dots:
         ]
 
     def _move(self, state: tuple[Same, int | None]) -> None:
-        if state != self.drawn and self.job.value.solved is self.solved:
+        if state != self.drawn and self.job.result.solved is self.solved:
             self.drawn = state
             self.chart.run_chart_method(
                 "setOption", {"series": [{"data": d} for d in self._data()]}
             )
 
     def _clicked(self, event: events.GenericEventArguments) -> None:
-        if len(value := event.args.get("value") or ()) == 3:
+        if len(value := event.args.get("value") or []) == 3:
             self.view.work.put(case=int(value[2]))
 
 

@@ -55,7 +55,7 @@ def target(view: View, opened: Opened) -> None:
         chooser = Cell(
             "Published target",
             stated() if stated() in TARGETS else "",
-            lambda name: name and type_in(view, opened, (TARGET,), name),
+            lambda name: type_in(view, opened, (TARGET,), name or stated()),
             published,
         )
     view.watch(stated, lambda name: chooser.show(name if name in TARGETS else ""))

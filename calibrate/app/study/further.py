@@ -38,8 +38,8 @@ def _extra(view: View, option: str, label: str, draw: Callable[[Solved], None]) 
         download(
             view,
             f"Report with the {option}",
-            lambda: f"{job.value and job.value.opened.name}.report.xlsx",
-            lambda path: job.value and job.value.result.to_excel(path),
+            lambda: f"{job.result.opened.name}.report.xlsx",
+            lambda path: job.result.result.to_excel(path),
             job,
         )
     view.result(job, show)
@@ -60,14 +60,3 @@ def _shifts(solved: Solved) -> None:
             [f"{labels.heading(shift.input)} {shift.change}" for shift in shifts],
             {labels.heading(name): [s.factors[name] for s in shifts] for name in shifts[0].factors},
         )
-
-
-def splits(view: View) -> None:
-    ui.label("What is gained if one factor takes a value of its own for each kind of case?")
-    _extra(view, "splits", "Find the splits", _gains)
-
-
-def _gains(solved: Solved) -> None: ...
-
-
-def sweep(view: View) -> None: ...

@@ -31,7 +31,7 @@ def pin_button(view: View) -> None:
         pins = view.inputs["pins"]
         names = (f"Pin {number}" for number in count(1))
         name = next(name for name in names if all(name != other.name for other in pins))
-        new = Pin(name, tried.value, checked.value if checked.fresh else tried.value.solved)
+        new = Pin(name, tried.result, checked.result if checked.fresh else tried.result.solved)
         view.change(name, pins=(*pins, new))
         tell(f"Kept as {name}. Change something, and open Compare.")
 
@@ -50,7 +50,7 @@ def _side_by_side(view: View) -> None:
     if not pins:
         ui.label("Press Pin to keep the study and the factors as they are now. Then change them.")
         return
-    every = pins + [Pin("Now", now, now.solved)] * (now is not None)
+    every = pins + ([Pin("Now", now, now.solved)] if now else [])
     shown = [
         Alternative(pin.name, under(pin.tried), pin.checked.outcome, pin.tried.set) for pin in every
     ]

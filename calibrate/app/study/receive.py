@@ -30,7 +30,7 @@ def send_variable(view: View, name: str, entry: Mapping[str, Any], source: str =
         study_view.status(job)
         study_view.redraw(
             lambda: job.fresh,
-            lambda fresh: _choose(study_view, job.value, name, given) if fresh else _none_open(),
+            lambda fresh: _choose(study_view, job.result, name, given) if fresh else _none_open(),
         )
         button("Cancel", dialog.close)
     dialog.on("hide", dialog.delete)

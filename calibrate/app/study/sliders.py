@@ -22,11 +22,11 @@ _SECONDS_BETWEEN_MOVES = 0.03
 def factors(view: View, opened: Opened) -> None:
     job = view.work.jobs["proposal"]
     with view.fading(job):
-        view.redraw(lambda: Same(job.value), lambda found: found.value and _all(view, found.value))
+        view.given(lambda: job.value, lambda solved: _all(view, solved))
     limits = ui.expansion("Today's values and limits", value=view.work.shown.get("limits", False))
     limits.on_value_change(lambda: view.show(limits=limits.value))
     with limits.props("dense"):
-        view.redraw(lambda: limits.value, lambda is_open: is_open and _limits(view, opened))
+        view.when(lambda: limits.value, lambda: _limits(view, opened))
 
 
 def _all(view: View, solved: Solved) -> None:
@@ -66,7 +66,7 @@ def _one(view: View, solved: Solved, factor: Factor) -> None:
         now, error = state
         is_own = isinstance(error, InputError) and error.path == (name,)
         box.show(text(now), complaint=f"Error: {getattr(error, 'message', '')}" * is_own)
-        now = tried.value.set.factors.get(name) if isinstance(now, str) and tried.fresh else now
+        now = tried.result.set.factors.get(name) if isinstance(now, str) and tried.fresh else now
         if now != dragged_to and isinstance(now, int | float):  # The hand is ahead of us.
             slider.value, dragged_to = now, None
 

@@ -183,29 +183,3 @@ def _detail(inputs: Inputs, progress: Progress) -> tuple[Tried, CaseDetail] | No
     return tried, case_detail(model, tried.set.factors, tried.set.z, case)
 
 
-# Until files/reading.py asks `handed` itself.
-import sys
-from calibrate.files import handed, reading
-
-_disk = reading.read_bytes
-
-
-def _read(path):
-    found = handed.content(path)
-    return _disk(path) if found is None else found
-
-
-for module in list(sys.modules.values()):
-    if (
-        getattr(module, "__name__", "").startswith("calibrate")
-        and vars(module).get("read_bytes") is _disk
-    ):
-        module.read_bytes = _read
-from calibrate.calibration.study import study as _s
-
-if "labels" not in _s.Study.__dataclass_fields__:
-
-    class _L:
-        caption = heading = sentence = staticmethod(str)
-
-    _s.Study.labels = _L

@@ -79,26 +79,26 @@ def _toolbar(view: View) -> None:
         download(
             view,
             "Download report",
-            lambda: f"{opened.value.name}.report.xlsx",
-            lambda path: checked.value.result.to_excel(path),
+            lambda: f"{opened.result.name}.report.xlsx",
+            lambda path: checked.result.result.to_excel(path),
             checked,
         )
         download(
             view,
             "Download study",
-            lambda: f"{opened.value.name}.xlsx",
+            lambda: f"{opened.result.name}.xlsx",
             partial(_save, view),
             opened,
         )
         as_toml = download(
-            view, "as TOML", lambda: f"{opened.value.name}.toml", partial(_save, view), opened
+            view, "as TOML", lambda: f"{opened.result.name}.toml", partial(_save, view), opened
         )
         as_toml.props("outline", remove="icon unelevated")
 
 
 def _save(view: View, path: Path) -> None:
     """As `calibrate convert` writes it, with the comments of the file that was opened."""
-    inputs, opened = view.inputs, view.work.jobs["opened"].value
+    inputs, opened = view.inputs, view.work.jobs["opened"].result
     with handed.only(inputs["files"]):
         notes = load_document(opened.path, with_notes=True).notes
     text = toml_text(edited(opened.entries, inputs["edits"]), notes)
@@ -111,8 +111,6 @@ def _body(view: View, opened: Opened) -> None:
         "Chart": _chart,
         "Report": _report,
         "Compare": pins.compare,
-        "Sweep": further.sweep,
-        "Splits": further.splits,
         "Sensitivity": further.sensitivity,
     }
     with ui.element().classes("halves"):
@@ -129,13 +127,12 @@ def _body(view: View, opened: Opened) -> None:
 def _headline(view: View) -> None:
     proposal, checked = view.work.jobs["proposal"], view.work.jobs["checked"]
 
-    def draw(found: Same) -> None:
-        if solved := found.value:
-            outcome, text = solved.outcome, "No factors are proposed"
-            if solved.proposed != "current":
-                factors = outcome.sets[solved.proposed].factors
-                text = f"Proposal: {wording.factor_list(outcome.study, factors, solved.proposed)}"
-            blocks.heading(outcome.study.labels.sentence(text))
+    def draw(solved: Solved) -> None:
+        outcome, text = solved.outcome, "No factors are proposed"
+        if solved.proposed != "current":
+            factors = outcome.sets[solved.proposed].factors
+            text = f"Proposal: {wording.factor_list(outcome.study, factors, solved.proposed)}"
+        blocks.heading(outcome.study.labels.sentence(text))
 
     def status(is_proposed: bool) -> None:
         view.status(checked if is_proposed else proposal)
@@ -143,14 +140,14 @@ def _headline(view: View) -> None:
 
     with ui.element().classes("headline"):
         with view.fading(proposal):
-            view.redraw(lambda: Same(proposal.value), draw)
+            view.given(lambda: proposal.value, draw)
         view.redraw(lambda: proposal.fresh, status)
     with view.fading(proposal):
-        view.redraw(lambda: Same(proposal.value), lambda found: _errors(found.value))
+        view.given(lambda: proposal.value, _errors)
 
 
-def _errors(solved: Solved | None) -> None:
-    for error in errors_of(solved.result) if solved else ():
+def _errors(solved: Solved) -> None:
+    for error in errors_of(solved.result):
         blocks.message(error, "error")
 
 

@@ -48,12 +48,12 @@ def _table(every: Sequence[Alternative]) -> Table:
 
 
 def _chart(every: Sequence[Alternative]) -> Chart:
-    series, titles = [], {}
+    series, titles = [], []
     for colour, one in enumerate(every):
         title, ratio = load_ratio(one.outcome.model)
-        titles[one.outcome.study.labels.heading(title)] = None
+        titles.append(one.outcome.study.labels.heading(title))
         groups = by_value(ratio, one.outcome.model.family.weights)
         x, beta = groups.mean(ratio), one.set.beta
         series.append(Series(f"{one.name}, mean", x, groups.mean(beta), colour=colour))
         series.append(Series(f"{one.name}, lowest", x, groups.lowest(beta), "dotted", colour))
-    return Chart("β of the alternatives", " or ".join(titles), "β", series)
+    return Chart("β of the alternatives", " or ".join(dict.fromkeys(titles)), "β", series)
