@@ -106,7 +106,9 @@ def report(view: View, shown: Report, key: str = "sheet", *, with_warnings: bool
     """Its warnings, and then its sheets as panels."""
     if with_warnings:
         warnings(shown.warnings)
-    sheets = [sheet for sheet in labelled(shown).sheets if isinstance(sheet, Sheet) and sheet.in_workbook]
+    sheets = [
+        sheet for sheet in labelled(shown).sheets if isinstance(sheet, Sheet) and sheet.in_workbook
+    ]
     if len(sheets) == 1:
         blocks(sheets[0].blocks)
     elif sheets:

@@ -7,6 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from calibrate.errors import InputError
+from calibrate.files import handed
 from calibrate.files.code_pages import WESTERN, likeliest_page
 from calibrate.limits import MAX_FILE_BYTES
 
@@ -20,6 +21,8 @@ _MARKS = (
 
 
 def read_bytes(path: Path) -> bytes:
+    if (given := handed.content(path)) is not None:
+        return given
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):

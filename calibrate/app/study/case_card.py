@@ -6,7 +6,7 @@ from calibrate.app.blocks import button, table
 from calibrate.app.cells import Cell
 from calibrate.app.study.dots import under
 from calibrate.app.study.solving import Tried
-from calibrate.app.view import Same, View
+from calibrate.app.view import View
 from calibrate.calibration.case_detail import CaseDetail
 from calibrate.reports.calibration.wording import ALPHA_ORDER, ALPHA_SIGN
 from calibrate.reports.document import Cells, Table, cell_text

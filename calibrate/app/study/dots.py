@@ -69,7 +69,9 @@ def _picture(view: View, solved: Solved) -> None:
             Cell("Colour by", axis(), lambda name: view.show(axis=name), axes)
         button("Lowest case", lowest)
     method = METHOD_NAMES[solved.outcome.study.method]
-    view.watch(lambda: under(job.result), lambda text: title.set_text(f"β by {method} under {text}"))
+    view.watch(
+        lambda: under(job.result), lambda text: title.set_text(f"β by {method} under {text}")
+    )
     view.redraw(axis, lambda name: _Dots(view, solved, name))
 
 

@@ -10,7 +10,7 @@ from calibrate.app.blocks import button
 from calibrate.app.cells import Cell
 from calibrate.app.study.editor import Editor
 from calibrate.app.study.solving import Opened, Solved
-from calibrate.app.view import Same, View
+from calibrate.app.view import View
 from calibrate.calibration.study.factors import Factor
 from calibrate.calibration.study.keys import FACTOR_KEYS
 from calibrate.errors import InputError

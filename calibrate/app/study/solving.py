@@ -181,5 +181,3 @@ def _detail(inputs: Inputs, progress: Progress) -> tuple[Tried, CaseDetail] | No
     if not 0 <= case < len(model.family):
         raise InputError(f"give the number of a case, from 1 to {len(model.family):,}.")
     return tried, case_detail(model, tried.set.factors, tried.set.z, case)
-
-

@@ -1,0 +1,55 @@
+@echo off
+rem Double-click this file to open calibrate in your browser. The first time, it sets itself up.
+setlocal
+title calibrate
+pushd "%~dp0"
+if not exist pyproject.toml goto not_unpacked
+
+rem The copy of pyproject.toml is made last, so a setup that broke off or is outdated runs again.
+fc /b pyproject.toml .venv\installed.toml >nul 2>&1
+if errorlevel 1 goto set_up
+.venv\Scripts\python.exe -c "" >nul 2>&1
+if not errorlevel 1 goto open_page
+
+:set_up
+set "ENOUGH=import sys; sys.exit(sys.version_info < (3, 11))"
+set "PYTHON=py -3"
+%PYTHON% -c "%ENOUGH%" >nul 2>&1
+if "%errorlevel%"=="0" goto install
+set "PYTHON=python"
+%PYTHON% -c "%ENOUGH%" >nul 2>&1
+if not "%errorlevel%"=="0" goto no_python
+
+:install
+echo Setting up calibrate. This needs the internet, once, and takes a few minutes.
+%PYTHON% -m venv .venv
+if errorlevel 1 goto failed
+.venv\Scripts\python.exe -m pip install --disable-pip-version-check -e .
+if errorlevel 1 goto failed
+copy /y pyproject.toml .venv\installed.toml >nul
+
+:open_page
+echo Opening calibrate in your browser.
+.venv\Scripts\python.exe -m calibrate app %*
+if errorlevel 1 goto stop
+exit /b 0
+
+:not_unpacked
+echo This file must stay in calibrate's folder. If that is a .zip file, right-click it,
+echo choose Extract All, and double-click this file in the new folder.
+goto stop
+
+:no_python
+echo calibrate needs Python 3.11 or newer, and this computer does not have it.
+echo Install it from https://www.python.org/downloads/ or ask your IT department.
+echo Then double-click this file again.
+goto stop
+
+:failed
+echo.
+echo The setup failed, and the lines above say why. Check that you are online and may
+echo write to this folder. Then double-click this file again.
+
+:stop
+pause
+exit /b 1
