@@ -26,8 +26,8 @@ _ICON = (
 def serve(file: str | None, port: int, browser: bool, ready: Callable[[str], None]) -> None:
     """`ready` is called with the page's address. Port 0 is any free one."""
     first = opening(file)
-    handed.close_disk()
     with _listener(port) as listener, TemporaryDirectory(prefix="calibrate-") as empty:
+        handed.close_disk()
         # NiceGUI would take settings from these, and read its storage from the current folder.
         for name in [name for name in os.environ if name.startswith(("NICEGUI_", "OTEL_"))]:
             del os.environ[name]

@@ -115,10 +115,10 @@ class _Dots:
         series = [
             charts.look(at)
             | {"type": "scatter", "name": names[code], "symbolSize": size, "progressive": 0}
-            | {"itemStyle": {"opacity": 0.75}, "emphasis": {"scale": 1.6}}
+            | {"id": f"cases {at}", "itemStyle": {"opacity": 0.75}, "emphasis": {"scale": 1.6}}
             for at, code in enumerate(codes)
         ]
-        series.append({"type": "scatter", "symbolSize": 22, "silent": True, "z": 5} | _RING)
+        series.append(_RING | {"type": "scatter", "id": "ring", "symbolSize": 22, "silent": True})
         series += _limit("target", self.x[drawn], outcome.objective.targets[drawn], "dashed")
         if outcome.objective.floors is not None:
             series += _limit("floor", self.x[drawn], outcome.objective.floors[drawn], "dotted")
@@ -138,7 +138,7 @@ class _Dots:
             "p => p.value.length < 3 ? p.seriesName + ' ' + p.value[1].toFixed(2) : 'case ' + "
             "(p.value[2] + 1) + ', ' + p.seriesName + '\\nβ = ' + p.value[1].toFixed(2)"
         )
-        self.drawn = self._state()
+        self.drawn, self.ids = self._state(), [own["id"] for own in series if "id" in own]
         for own, data in zip(series, self._data(), strict=False):
             own["data"] = data
         self.chart = charts.figure(settings, f"β of each case against {x_title}").classes("dots")
@@ -164,9 +164,8 @@ class _Dots:
     def _move(self, state: tuple[Same, int | None]) -> None:
         if state != self.drawn and self.job.result.solved is self.solved:
             self.drawn = state
-            self.chart.run_chart_method(
-                "setOption", {"series": [{"data": d} for d in self._data()]}
-            )
+            series = [{"id": i, "data": d} for i, d in zip(self.ids, self._data(), strict=True)]
+            self.chart.run_chart_method("setOption", {"series": series})
 
     def _clicked(self, event: events.GenericEventArguments) -> None:
         if len(value := event.args.get("value") or []) == 3:
@@ -174,7 +173,8 @@ class _Dots:
 
 
 _RING = {
-    "itemStyle": {"color": "transparent", "borderColor": "#000", "borderWidth": 3, "opacity": 1}
+    "z": 5,
+    "itemStyle": {"color": "transparent", "borderColor": "#000", "borderWidth": 3, "opacity": 1},
 }
 
 

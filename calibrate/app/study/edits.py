@@ -36,6 +36,8 @@ def with_edit(base: Entries, edits: Edits, path: KeyPath, typed: Any) -> Edits:
         is_restored = _value(path, typed) == entry_at(edited(base, kept, strict=False), path)
     except InputError:
         is_restored = False
+    if place := source_path(base, path):  # A status that was given spoke of the earlier figure.
+        kept.pop((*place, "status"), None)
     return kept if is_restored else {**kept, path: typed}
 
 

@@ -44,7 +44,10 @@ def build(view: View) -> None:
         else:
             view.status(opened)
             view.error(opened)
-            blocks.button("Back to the study before", view.work.undo).classes("back")
+            view.when(
+                lambda: opened.error and view.work.undos,
+                lambda: blocks.button("Back to the study before", view.work.undo).classes("back"),
+            )
 
     view.redraw(lambda: Same(opened.fresh and opened.value), body).classes("fill")
 
