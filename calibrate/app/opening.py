@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from calibrate.errors import InputError
+from calibrate.errors import InputError, Question
 from calibrate.files.handed import Files
 
 
@@ -42,5 +42,5 @@ def _view_for(path: Path) -> str:
     try:
         read_member_list(path, {}, None)
     except InputError as error:
-        return "member" if getattr(error, "choices", None) else "fit"
+        return "member" if isinstance(error, Question) else "fit"
     return "member"

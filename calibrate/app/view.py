@@ -14,7 +14,7 @@ from nicegui import ui
 from calibrate.app.blocks import button, message
 from calibrate.app.jobs import Compute, Inputs, Job, explained
 from calibrate.app.work import Tab
-from calibrate.errors import CalibrateError
+from calibrate.errors import CalibrateError, Choice, Question
 
 T = TypeVar("T")
 _REPEATABLE = ("keep_rows", "skip_rows", "by", "load", "ignore")
@@ -187,7 +187,7 @@ class View:
         def draw(error: CalibrateError | None) -> None:
             if error is None:
                 return
-            choices = getattr(error, "choices", ())
+            choices = error.choices if isinstance(error, Question) else ()
             message(str(error), "question" if choices else "error")
             with ui.element().classes("line"):
                 for choice in choices:
@@ -195,9 +195,9 @@ class View:
 
         self.redraw(lambda: job.error, draw)
 
-    def _answer(self, choice: Any) -> None:
+    def _answer(self, choice: Choice) -> None:
         answers = self.inputs["answers"]
-        value = choice.value
+        value: Any = choice.value
         if choice.option in _REPEATABLE:
             value = [*answers.get(choice.option, ()), value]
         self.change(choice.text, answers={**answers, choice.option: value})

@@ -24,5 +24,6 @@ def test_a_study_gets_the_case_file_that_was_handed_over_and_never_the_one_on_di
 
 
 def test_the_error_does_not_tell_whether_a_path_exists(tmp_path):
-    with handed.only({"s.toml": study_naming(tmp_path / "absent.csv")}):
-        pytest.raises(handed.MissingFile, cal.load_study, "s.toml")
+    files = {"s.toml": study_naming(tmp_path / "absent.csv")}
+    with handed.only(files), pytest.raises(handed.MissingFile):
+        cal.load_study("s.toml")

@@ -19,11 +19,14 @@ from calibrate.app.work import Work
 from calibrate.calibration.case_detail import CaseDetail, case_detail
 from calibrate.calibration.run import Outcome
 from calibrate.calibration.what_if import WhatIf
-from calibrate.errors import InputError, under
+from calibrate.errors import InputError, Question, under
 from calibrate.files import library
 from calibrate.files.handed import Files, MissingFile
 from calibrate.files.studies.canonical import canonical
+from calibrate.files.studies.documents import load_document
 from calibrate.files.studies.entries import Entries
+from calibrate.files.studies.record import Note
+from calibrate.files.tables.row_choices import row_choices
 from calibrate.model import keys
 from calibrate.progress import Progress
 from calibrate.reports.calibration.wording import compared_sets
@@ -37,7 +40,8 @@ _EXTRAS = ("verify", "design_values", "sensitivity", "compare_levels", "splits")
 @dataclass(eq=False)
 class Opened:
     study: Study
-    path: Path
+    notes: tuple[Note, ...]
+    """The comments in its file."""
 
     @property
     def name(self) -> str:
@@ -109,15 +113,19 @@ def start_study(work: Work, code: str, solve: bool) -> None:
 
 def _open(inputs: Inputs, progress: Progress) -> Opened:
     if not inputs["files"]:
-        path = library.code_path(inputs["code"])
-        return Opened(load_study(path), path)
+        return _read(library.code_path(inputs["code"]))
     errors = []
     for name in _likely_studies(inputs["files"]):
         try:
-            return Opened(load_study(Path(name), **inputs["answers"]), Path(name))
+            with row_choices(**inputs["answers"]):
+                return _read(Path(name))
         except InputError as error:
             errors.append(error)
-    raise next((error for error in errors if isinstance(error, MissingFile)), errors[0])
+    raise next((error for error in errors if isinstance(error, MissingFile | Question)), errors[0])
+
+
+def _read(path: Path) -> Opened:
+    return Opened(load_study(path), load_document(path, with_notes=True).notes)
 
 
 def _likely_studies(files: Files) -> list[str]:

@@ -18,7 +18,6 @@ from calibrate.app.study.solving import FRESH_START, Opened, Solved
 from calibrate.app.transfers import download, drop_zone
 from calibrate.app.view import Same, View
 from calibrate.files import handed, library
-from calibrate.files.studies.documents import load_document
 from calibrate.files.studies.toml_file import read_toml
 from calibrate.files.studies.toml_text import toml_text
 from calibrate.progress import Progress
@@ -102,9 +101,7 @@ def _toolbar(view: View) -> None:
 def _save(view: View, path: Path) -> None:
     """As `calibrate convert` writes it, with the comments of the file that was opened."""
     inputs, opened = view.inputs, view.work.jobs["opened"].result
-    with handed.only(inputs["files"]):
-        notes = load_document(opened.path, with_notes=True).notes
-    text = toml_text(edited(opened.entries, inputs["edits"]), notes)
+    text = toml_text(edited(opened.entries, inputs["edits"]), opened.notes)
     with handed.only({"study.toml": text.encode("utf-8", "replace")}):
         converted(Path("study.toml"), path)
 

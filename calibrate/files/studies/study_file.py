@@ -9,7 +9,7 @@ from typing import Any
 
 from calibrate.calibration.study.keys import ROW_KEYS, STUDY_KEYS
 from calibrate.errors import InputError, KeyPath, Origin, suggestion, under
-from calibrate.files import library
+from calibrate.files import handed, library
 from calibrate.files.studies import entries
 from calibrate.files.studies.canonical import digest
 from calibrate.files.studies.case_file import from_case_file
@@ -129,7 +129,7 @@ def _case_files(
     rows = 0
     for path, holder, name in named:
         file = folder / holder[name].strip().replace("\\", "/")
-        if not os.path.isfile(file):  # noqa: PTH113
+        if not (handed.replaces_disk() or os.path.isfile(file)):  # noqa: PTH113
             message = f"there is no file '{file}'. Put it beside the study, or mend its name."
             raise InputError(message, path=(*path, name))
         table = read_table(file, expected=[*ROW_KEYS, *used])
