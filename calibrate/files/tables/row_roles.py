@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from calibrate.files.tables.grid import Cell, Grid, Line
 from calibrate.files.tables.row_pattern import Contrast, Row, RowPattern, amount, is_prose
-from calibrate.files.tables.summaries import is_function_of_range, is_summary_formula
+from calibrate.files.tables.summaries import MEDIAN, is_function_of_range, is_summary_formula
 from calibrate.files.tables.summary_match import Match, SummaryMatcher
 
 Records = Literal["members", "list", "named", "data"]
@@ -260,7 +260,8 @@ class RowRoles:
             run = [match, *later]
             is_likely = match.is_average and (is_apart or (is_named and match.is_precise))
             is_likely &= (at_foot and (is_apart or ends_table)) or follows_gap or match.is_long
-            is_likely |= ends_table and match.is_precise and (is_named or follows_gap)
+            is_extreme = match.is_precise and match.statistic != MEDIAN
+            is_likely |= ends_table and is_extreme and (is_named or follows_gap)
             is_likely |= (
                 at_foot
                 and len({m.statistic for m in run}) > 1
@@ -297,8 +298,10 @@ class RowRoles:
             return _PERHAPS_REMARK if is_last and is_apart and column.is_numeric else None
         stands_apart = is_merged or (is_last and follows_gap) or self._is_bold(at)
         if self._kind == "data":
-            is_heading = row.odd_name or is_sentence or stands_apart or follows_gap
-            if not is_last and column.is_numeric and position != pattern.name_column:
+            is_heading = (
+                row.odd_name or column.is_numeric or is_sentence or stands_apart or follows_gap
+            )
+            if not is_last and column.is_numeric and position:
                 return None  # Such as "n/a" in place of a value.
             return _SUBHEADING if is_heading and self._records and not is_last else REMARK
         if self._kind == "members":

@@ -165,7 +165,8 @@ def _of_equal_values(table: DataTable, values: int) -> Iterator[Sign]:
     ties = counts.pop(longest, 0)
     is_round = len(re.sub(r"\D", "", f"{longest:g}".partition("e")[0]).strip("0")) <= 2
     are_distinct = len(counts) > 3 and len(counts) >= 0.8 * counts.total()
-    if are_distinct and ties >= max(counts.values()) + (1 if is_round and longest >= 1e5 else 2):
+    surplus = 4 if not is_round else 2 if longest < 1e5 else 1  # Tests stop at round numbers.
+    if are_distinct and ties >= max(counts.values()) + surplus:
         finding = f"{ties} rows share the greatest value, {as_text(longest)}"
         answer = f"{columns.name_of(table, values)}={as_text(longest)}"
         yield Sign(values, finding, [answer], is_strong=True)
