@@ -24,6 +24,7 @@ _NAMES_BY_MODULE = {
     "library": "convert describe_code list_codes new",
     "lifetime": "LifetimeResult",
     "members": "MemberCheck MemberChecks check_member check_members",
+    "sweep": "Sweep sweep",
     "targets": "convert_beta target_beta",
 }
 
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     from calibrate.api.library import *  # noqa: F403
     from calibrate.api.lifetime import *  # noqa: F403
     from calibrate.api.members import *  # noqa: F403
+    from calibrate.api.sweep import *  # noqa: F403
     from calibrate.api.targets import *  # noqa: F403
 else:  # Hidden from type checkers, so that they still catch a misspelt name.
     __all__ = ["CalibrateError", "InputError", "NoAnswerError", "__version__"]

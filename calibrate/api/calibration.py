@@ -1,129 +1,35 @@
-"""Studies and their calibration."""
+"""The calibration of a study."""
 
 from __future__ import annotations
 
 import copy
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calibrate.api.result import Result, complete
+from calibrate.api.study import Study, chosen_seed, load_study, recorded
 from calibrate.calibration import run as engine
-from calibrate.calibration.study import study as inner
-from calibrate.errors import InputError, Origin
+from calibrate.calibration.splits import Format, Splits, ranked_splits
+from calibrate.calibration.what_if import WhatIf
+from calibrate.errors import InputError
 from calibrate.files.saving import check_output, check_report, csv_bytes, save
-from calibrate.files.studies.record import Document
-from calibrate.files.studies.study_file import StudyDocument, digest, read_study, resolve_study
-from calibrate.files.studies.toml_file import check_format
-from calibrate.model.arrays import DEFAULT_SEED, Array
+from calibrate.files.studies.study_file import StudyDocument
+from calibrate.model.arrays import Array
 from calibrate.progress import Progress, silent
-from calibrate.reports.calibration import report, trust
+from calibrate.reports.calibration import report, splits, trust
 from calibrate.reports.calibration.as_json import calibration_json, set_summary
 from calibrate.reports.calibration.cases import cases_table
 from calibrate.reports.calibration.design_values import design_cases_table
 from calibrate.reports.document import CustomSheets, Report
-from calibrate.version import FORMAT_VERSION, VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
 
 __all__ = ["Calibration", "FactorSet", "Study", "load_study", "run"]
-
-
-class Study:
-    """How a code sizes members, how they really behave, and the reliability to aim at.
-
-    Parameters
-    ----------
-    data : mapping
-        The entries of a study file. With "code", they change that built-in code.
-
-    Raises
-    ------
-    InputError
-        If an entry is wrong.
-
-    Examples
-    --------
-    >>> cal.Study({"code": "en1990", "target_beta": 4.3, "title": "Class RC3"})
-    <Study 'Class RC3'>
-    """
-
-    def __init__(self, data: Mapping[str, Any]) -> None:
-        if not isinstance(data, Mapping):
-            raise InputError("Study takes a dict. For a file or a built-in code, use load_study.")
-        entries = _plain(data)
-        check_format(entries)
-        self._take(resolve_study(Document(entries, Origin()), Path("study")))
-
-    def _take(self, document: StudyDocument) -> None:
-        self._document = document
-        self._study = inner.Study.from_data(document.data, document.origin)
-
-    @property
-    def title(self) -> str:
-        """Its title, or else its file's name."""
-        return self._study.title or self._document.name
-
-    def to_dict(self) -> dict[str, Any]:
-        """A copy of its entries.
-
-        Returns
-        -------
-        dict
-            To change, and to give to `Study`.
-
-        Examples
-        --------
-        >>> cal.load_study("en1990").to_dict()["reference_period"]
-        50
-        """
-        return copy.deepcopy(dict(self._document.data))
-
-    def __repr__(self) -> str:
-        return f"<Study {self.title!r}>"
-
-
-def _plain(entry: Any) -> Any:
-    """A copy in the types that a file would give."""
-    if isinstance(entry, Mapping):
-        return {str(key): _plain(value) for key, value in entry.items()}
-    if hasattr(entry, "tolist"):
-        return entry.tolist()
-    return [_plain(item) for item in entry] if isinstance(entry, list | tuple | range) else entry
-
-
-def load_study(source: str | PathLike[str]) -> Study:
-    """Read a study.
-
-    Parameters
-    ----------
-    source : str or path
-        A .toml or .xlsx study, a report of `run`, or the name of a built-in code.
-
-    Returns
-    -------
-    Study
-        To give to `run` or `compare`.
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read or an entry is wrong. The message names its line or cell.
-
-    Examples
-    --------
-    >>> "gamma_G" in cal.load_study("en1990").to_dict()["factors"]
-    True
-    """
-    if not isinstance(source, str | PathLike):
-        raise InputError("name a file or a built-in code. For a dict of entries, use Study(...).")
-    study = Study.__new__(Study)
-    study._take(read_study(source))
-    return study
 
 
 @dataclass(frozen=True, eq=False)
@@ -172,8 +78,15 @@ class Calibration(Result):
     True
     """
 
-    def __init__(self, study: Study, outcome: engine.Outcome, options: engine.Options) -> None:
-        self._source, self._outcome, self._options = study, outcome, options
+    def __init__(
+        self,
+        study: Study,
+        outcome: engine.Outcome,
+        options: engine.Options,
+        found: Splits | None = None,
+    ) -> None:
+        self._source, self._outcome, self._options, self._splits = study, outcome, options, found
+        self._what_if = WhatIf(outcome)
 
     def _set(self, name: str) -> FactorSet:
         chosen = self._outcome.sets[name]
@@ -229,6 +142,41 @@ class Calibration(Result):
         return trust.levels_table(self._outcome.levels).to_frame().set_index("measure")
 
     @property
+    def splits(self) -> pd.DataFrame:
+        """The ways to split a factor, best first. Needs `splits=True`. See `Study.split`."""
+        if self._splits is None:
+            raise InputError("there are no splits. Run with splits=True.")
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self._splits.ranked), columns=[*asdict(Format())])
+
+    def what_if(self, factors: Mapping[str, float]) -> FactorSet:
+        """What other factors would give, at once: β is read from curves, and is within 0.005.
+
+        Parameters
+        ----------
+        factors : mapping
+            Those that differ from the proposal.
+
+        Returns
+        -------
+        FactorSet
+
+        Raises
+        ------
+        InputError
+            For a name that is no factor, a factor that also shapes the real member, or values
+            that size no member.
+
+        Examples
+        --------
+        >>> result = cal.run("piles", verify=False)
+        >>> result.what_if({"phi": 0.3}).beta_mean > result.proposal.beta_mean
+        True
+        """
+        return FactorSet(**vars(self._what_if.at(factors)))
+
+    @property
     def warnings(self) -> list[str]:
         """What the command would print on standard error. Python prints none by itself."""
         return list(self._outcome.warnings)
@@ -271,7 +219,13 @@ class Calibration(Result):
         return self._outcome.failures
 
     def _report(self) -> Report:
-        return report.brief_report(self._outcome, self._source.title)
+        return self._with_splits(report.brief_report(self._outcome, self._source.title))
+
+    def _with_splits(self, whole: Report) -> Report:
+        if self._splits is None:
+            return whole
+        sheet = splits.splits_sheet(self._splits)
+        return replace(whole, sheets=[whole.sheets[0], sheet, *whole.sheets[1:]])
 
     def _full_report(self, *case_files: str) -> Report:
         from calibrate.files.study_workbook.write import write_embedded_study
@@ -279,16 +233,16 @@ class Calibration(Result):
         data, seed = self._source._document.data, self._outcome.model.seed
         options = asdict(self._options)
         study = CustomSheets(partial(write_embedded_study, data=data, seed=seed, options=options))
-        return report.full_report(self._outcome, self._source.title, study, case_files)
+        return self._with_splits(
+            report.full_report(self._outcome, self._source.title, study, case_files)
+        )
 
     def _json(self) -> dict[str, Any]:
         outcome = self._outcome
         return calibration_json(outcome) | {
             "title": self._source.title,
-            "version": VERSION,
-            "format": FORMAT_VERSION,
-            "seed": outcome.model.seed,
-            "digest": digest(self._source._document.data),
+            **(splits.splits_json(self._splits) if self._splits else {}),
+            **recorded(self._source._document, outcome.model.seed),
             "warnings": outcome.warnings,
             "errors": outcome.failures,
         }
@@ -301,7 +255,9 @@ def run(
     design_values: bool | None = None,
     sensitivity: bool | None = None,
     compare_levels: bool | None = None,
+    splits: bool | None = None,
     seed: int | None = None,
+    progress: Progress | None = None,
 ) -> Calibration:
     """Judge today's factors, and find the optimal and the rounded ones.
 
@@ -319,8 +275,12 @@ def run(
         Also find how the optimal factors move with each input.
     compare_levels : bool, optional
         Also calibrate at Levels II and III.
+    splits : bool, optional
+        Also give each factor one value for each row of each axis, in turn, and rank those formats.
     seed : int, optional
-        For sampling and the optimiser's starts. The default is fixed.
+        For sampling. The default is fixed.
+    progress : callable, optional
+        Called often with what is being done and the share that is finished. It may raise to cancel.
 
     Returns
     -------
@@ -341,8 +301,8 @@ def run(
     ['gamma_D', 'gamma_L', 'gamma_S', 'psi']
     """
     options = {"verify": verify, "design_values": design_values}
-    options |= {"sensitivity": sensitivity, "compare_levels": compare_levels}
-    return complete(run_as_far_as_possible(study, options, seed))
+    options |= {"sensitivity": sensitivity, "compare_levels": compare_levels, "splits": splits}
+    return complete(run_as_far_as_possible(study, options, seed, progress or silent))
 
 
 def run_as_far_as_possible(
@@ -358,13 +318,33 @@ def run_as_far_as_possible(
         name: document.options.get(name, default) if asked.get(name) is None else bool(asked[name])
         for name, default in asdict(engine.Options()).items()
     }
-    seed = next(s for s in (seed, document.seed, DEFAULT_SEED) if s is not None)
-    if not isinstance(seed, int) or seed < 0:
-        raise InputError(f"the seed must be a whole number from 0 up, not {seed!r}.")
     options = engine.Options(**chosen)
-    outcome = engine.run(study._study, options, seed, progress)
+    outcome = engine.run(study._study, options, chosen_seed(seed, document), progress)
+    return _finished(study, outcome, options, progress)
+
+
+def extended(
+    result: Calibration, asked: Mapping[str, bool], progress: Progress = silent
+) -> Calibration:
+    """The same calibration under other options, without optimising again."""
+    options = replace(result._options, **asked)
+    outcome = engine.examined(result._outcome, options, progress)
+    return _finished(result._source, outcome, options, progress, result._splits)
+
+
+def _finished(
+    study: Study,
+    outcome: engine.Outcome,
+    options: engine.Options,
+    progress: Progress,
+    known: Splits | None = None,
+) -> Calibration:
+    document, found = study._document, None
     outcome.warnings[:0] = document.warnings
-    return Calibration(study, outcome, options)
+    if options.splits and outcome.has_objective:
+        found = known or ranked_splits(outcome, progress)
+        outcome.warnings += splits.split_warnings(found)
+    return Calibration(study, outcome, options, found)
 
 
 def document_of(study: Study) -> StudyDocument:

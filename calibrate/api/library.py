@@ -137,7 +137,9 @@ def new(name: str, path: str | PathLike[str]) -> Path:
     content = read_bytes(code) if code else _TEMPLATES[folded(name)].encode("utf-8")
     if target.suffix.lower() == ".xlsx":
         with_notes = folded(name) != "problem"  # Its comments are about TOML.
-        content = _content(parse_document(content, Path("new.toml"), with_notes=with_notes), target)
+        content = document_content(
+            parse_document(content, Path("new.toml"), with_notes=with_notes), target
+        )
     return save(target, content, overwrite=False)
 
 
@@ -180,7 +182,7 @@ def converted(source: str | PathLike[str], new_path: Path) -> tuple[Path, tuple[
     check_output(new_path, _DOCUMENTS, [path])
     document = _self_contained(load_document(path, with_notes=True), path)
     with document.origin.locating():
-        content = _content(document, new_path)
+        content = document_content(document, new_path)
         lost = _first_difference(
             canonical(document.data), canonical(parse_document(content, new_path).data)
         )
@@ -209,7 +211,7 @@ def _self_contained(document: Document, path: Path) -> Document:
     return Document(data, origin, study.warnings, notes=document.notes)
 
 
-def _content(document: Document, path: Path) -> bytes:
+def document_content(document: Document, path: Path) -> bytes:
     if path.suffix.lower() == ".toml":
         return toml_text(document.data, document.notes).encode("utf-8", "replace")
     from calibrate.files.study_workbook.write import document_workbook

@@ -16,6 +16,8 @@ class Record:
     digest: str = ""
     seed: int | None = None
     options: Mapping[str, bool] = field(default_factory=dict)
+    sweep: tuple[tuple[str, str], ...] = ()
+    """For a sweep: "vary" or "each", and what is typed after that option."""
 
 
 @dataclass(frozen=True)

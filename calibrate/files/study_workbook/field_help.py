@@ -25,6 +25,7 @@ RECORD = {
     "digest": "SHA-256 of the study. It is the same for the same inputs, as TOML or as a workbook.",
 }
 FORMAT = "The version of this layout. Leave it as it is."
+SWEEP = "What was swept; 'calibrate sweep' on this workbook does so again."
 OPTION = "An option of the run; 'calibrate run' on this workbook takes it again."
 
 INTRODUCTIONS = {

@@ -16,7 +16,7 @@ def read_record(sheets: FormSheets) -> Record:
     table = sheets.table(f"{sheets.kind} {layout.RECORD}", layout.SETTING)
     if table is None:
         return Record()
-    texts, options = {}, {}
+    texts, options, sweep = {}, {}, []
     for written, row, column in setting_cells(table):
         name = written.casefold()
         text = texts[name] = table.text(row, column)
@@ -24,11 +24,13 @@ def read_record(sheets: FormSheets) -> Record:
             if text.casefold() not in _YES_OR_NO:
                 raise InputError("type yes or no.", place=table.place(row, column))
             options[name.removeprefix(layout.OPTION)] = _YES_OR_NO[text.casefold()]
+        if name.startswith(("vary", "each")) and text:
+            sweep.append((name[:4], text))
         if name == "seed" and not re.fullmatch(r"[0-9]{0,400}", text):
             message = "the seed is a whole number, 0 or more. Mend it, or clear the cell."
             raise InputError(message, place=table.place(row, column))
     seed = int(texts["seed"]) if texts.get("seed") else None
-    return Record(texts.get("version", ""), texts.get("digest", ""), seed, options)
+    return Record(texts.get("version", ""), texts.get("digest", ""), seed, options, tuple(sweep))
 
 
 def read_notes(sheets: FormSheets) -> Iterator[Note]:

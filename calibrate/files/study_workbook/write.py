@@ -36,13 +36,19 @@ def document_workbook(data: Mapping[str, Any], notes: Sequence[Note] = ()) -> by
 
 
 def write_embedded_study(
-    book: Book, data: Mapping[str, Any], *, seed: int, options: Mapping[str, bool]
+    book: Book,
+    data: Mapping[str, Any],
+    *,
+    seed: int,
+    options: Mapping[str, bool],
+    sweep: Sequence[tuple[str, str]] = (),
 ) -> None:
     """The sheets by which a report can be run again."""
     values = {"version": VERSION, "seed": str(seed), "digest": digest(data)}
     rows = [[name, value, field_help.RECORD[name]] for name, value in values.items()]
     for name, chosen in options.items():
         rows.append([layout.OPTION + name, "yes" if chosen else "no", field_help.OPTION])
+    rows += [[f"{kind} {n}", text, field_help.SWEEP] for n, (kind, text) in enumerate(sweep, 1)]
     introduction = field_help.INTRODUCTIONS[layout.RECORD]
     try:
         forms = [form for form in _Forms(data).all() if form.rows]

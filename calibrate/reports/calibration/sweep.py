@@ -1,0 +1,204 @@
+"""A sweep: the table as it would stand in a code, every row's figures, and charts."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any
+
+from calibrate.calibration.run import Outcome
+from calibrate.calibration.study.factors import Factor
+from calibrate.calibration.sweep import Input, Summary, Sweep, SweepRow, Value
+from calibrate.errors import listing
+from calibrate.reports.calibration import wording
+from calibrate.reports.calibration.as_json import set_summary
+from calibrate.reports.calibration.sweep_charts import charts
+from calibrate.reports.document import Cells, Sheet, Table, Text
+
+_MOST_ACROSS, _MOST_IN_TERMINAL, _MOST_MESSAGES = 12, 60, 12
+_NO_ANSWER, _OPEN = "no answer", "any"
+_MEASURES = {"beta_mean": "mean β", "beta_min": "lowest β", "material": "material"}
+
+
+def summary(outcome: Outcome) -> Summary:
+    """What a sweep keeps of one calibration."""
+    return {
+        "sets": {name: set_summary(chosen) for name, chosen in outcome.sets.items()},
+        "proposed": None if outcome.failures else outcome.proposed,
+        "target_beta": outcome.model.family.mean(outcome.objective.targets),
+        "beta_min": outcome.study.beta_min,
+        "on_bounds": outcome.optimum.on_bounds,
+        "indistinguishable": outcome.optimum.indistinguishable,
+    }
+
+
+def row_json(row: SweepRow) -> dict[str, Any]:
+    figures: Summary = {"sets": {}, "proposed": None} | row.summary
+    return {"values": row.values, **figures, "warnings": row.warnings, "errors": row.errors}
+
+
+def messages(found: Sweep, kind: str) -> list[str]:
+    """The rows' "warnings" or "errors", each said once, with the rows that have it."""
+    rows_with: dict[str, list[SweepRow]] = {}
+    for row in found.rows:
+        for message in getattr(row, kind):
+            rows_with.setdefault(message, []).append(row)
+    valid = sum(bool(row.summary) for row in found.rows)
+    said = [
+        message
+        if len(rows) == (valid if kind == "warnings" else len(found.rows))
+        else f"with {listing((_describe(row.values) for row in rows), 3, '; ')}: {message}"
+        for message, rows in rows_with.items()
+    ]
+    more = (
+        f"{len(said) - _MOST_MESSAGES:,} more {kind} are with their rows, in the workbook and JSON."
+    )
+    return said[:_MOST_MESSAGES] + [more] * (len(said) > _MOST_MESSAGES)
+
+
+def _text(value: Value) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def _describe(values: Mapping[str, Value]) -> str:
+    return ", ".join(f"{name} = {_text(value)}" for name, value in values.items())
+
+
+def _input_columns(
+    inputs: Sequence[Input], lines: Sequence[Mapping[str, Value]]
+) -> dict[str, Cells]:
+    ours = ("material", "remark", "warnings")
+    return {
+        one.name + " (input)" * (one.name in ours): [line[one.name] for line in lines]
+        for one in inputs
+    }
+
+
+def _figure(row: SweepRow, of_set: str | None, key: str) -> float | None:
+    figures = row.summary.get("sets", {}).get(of_set)
+    return float(figures[key]) - (key == "material") if figures else None
+
+
+def _proposed_factor(row: SweepRow, name: str) -> float | str:
+    if not (proposed := row.summary.get("proposed")):
+        return _NO_ANSWER
+    if [name] in row.summary["indistinguishable"]:
+        return _OPEN
+    return float(row.summary["sets"][proposed]["factors"][name])
+
+
+def _remark(row: SweepRow) -> str:
+    bounds, groups = (row.summary.get(key, {}) for key in ("on_bounds", "indistinguishable"))
+    remarks = [f"{name} on its {side}" for name, side in bounds.items()]
+    remarks += [f"{', '.join(group)} not determined" for group in groups]
+    return "; ".join([_NO_ANSWER] * bool(row.errors) + remarks)
+
+
+def _factor_format(found: Sweep, factor: Factor) -> str:
+    steps_vary = any(one.name.endswith(".step") for one in found.inputs)
+    return ".3f" if steps_vary else wording.factor_format(factor, "rounded")
+
+
+def _notes(found: Sweep, names: Sequence[str]) -> list[str]:
+    """What the cells of these factors do not tell by themselves."""
+    notes = []
+    for name, side in product(names, ("min", "max")):
+        held = [r for r in found.rows if r.summary.get("on_bounds", {}).get(name) == side]
+        if held:
+            rows = listing((_describe(row.values) for row in held), 6, "; ")
+            notes.append(f"The optimal {name} is held at its {side} with {rows}.")
+    groups = {tuple(g) for row in found.rows for g in row.summary.get("indistinguishable", ())}
+    for group in sorted(group for group in groups if set(group) & set(names)):
+        notes.append(
+            f"'{_OPEN}': {group[0]} governs no case there, so the study does not determine it."
+            if len(group) == 1
+            else f"In some rows other values of {', '.join(group)} are just as good. Fix one."
+        )
+    return notes + [f"'{_NO_ANSWER}': the errors say why."] * any(r.errors for r in found.rows)
+
+
+def proposals_table(found: Sweep) -> Table:
+    """A line for each row of the sweep."""
+    rows, free = found.rows, found.study.free_factors
+    columns = _input_columns(found.inputs, [row.values for row in rows])
+    formats = dict.fromkeys(columns, ".10g") | dict.fromkeys(_MEASURES.values(), ".3f")
+    for factor in free:
+        columns[factor.name] = [_proposed_factor(row, factor.name) for row in rows]
+        formats[factor.name] = _factor_format(found, factor)
+    for key, heading in _MEASURES.items():
+        if free or key != "material":
+            cells = (_figure(row, row.summary.get("proposed"), key) for row in rows)
+            columns[heading] = [_NO_ANSWER if cell is None else cell for cell in cells]
+    notes = _notes(found, [factor.name for factor in free])
+    if free:
+        notes.insert(0, "Material is the change from today's factors, in the study of that line.")
+    title = "Proposed factors" if free else "β under the study's factors"
+    shown = len(rows) <= _MOST_IN_TERMINAL
+    return Table(title, columns, formats | {"material": "+.1%"}, notes, in_terminal=shown)
+
+
+def code_tables(found: Sweep) -> Iterator[Table]:
+    """One for each factor, with the input that has fewest values across and the others down."""
+    varied = [one for one in found.inputs if len(one.values) > 1]
+    across = min(reversed(varied), key=lambda one: (one.is_axis, len(one.values)), default=None)
+    if across is None or len(varied) < 2 or len(across.values) > _MOST_ACROSS:
+        return
+    down = [one for one in varied if one is not across]
+    lines: dict[tuple[Value, ...], list[SweepRow]] = {}
+    for row in found.rows:
+        lines.setdefault(tuple(row.values[one.name] for one in down), []).append(row)
+    labels = _input_columns(down, [rows[0].values for rows in lines.values()])
+    headings = [v if isinstance(v, str) else _describe({across.name: v}) for v in across.values]
+    by = f"by {', '.join(one.name for one in down)} and {across.name}"
+    for factor in found.study.free_factors:
+        cells = [[_proposed_factor(row, factor.name) for row in rows] for rows in lines.values()]
+        yield Table(
+            f"{factor.name} {by}",
+            labels | dict(zip(headings, map(list, zip(*cells, strict=True)), strict=True)),
+            dict.fromkeys(labels, ".10g") | dict.fromkeys(headings, _factor_format(found, factor)),
+            _notes(found, [factor.name]),
+            in_terminal=len(lines) <= _MOST_IN_TERMINAL,
+        )
+
+
+def rows_table(found: Sweep) -> Table:
+    """Today's, the optimal and the rounded set of every row. A row without one says why."""
+    rows = found.rows
+    columns = _input_columns(found.inputs, [row.values for row in rows])
+    formats = dict.fromkeys(columns, ".10g")
+    for name, words in wording.SET_NAMES.items():
+        sets = [row.summary.get("sets", {}).get(name) for row in rows]
+        for factor in found.study.free_factors if any(sets) and name != "current" else ():
+            heading = f"{factor.name} {words}"
+            columns[heading] = [one and one["factors"][factor.name] for one in sets]
+            formats[heading] = ".3f" if name == "optimal" else _factor_format(found, factor)
+        for key, measure in (
+            _MEASURES | {"beta_max": "highest β", "objective": "objective"}
+        ).items():
+            if any(sets) and (name, key) != ("current", "material"):
+                columns[f"{measure} {words}"] = [_figure(row, name, key) for row in rows]
+                digits = {"material": "+.1%", "objective": ".4g"}.get(key, ".3f")
+                formats[f"{measure} {words}"] = digits
+    columns["remark"] = [" ".join(row.errors) or _remark(row) for row in rows]
+    columns["warnings"] = [" ".join(map(wording.sentence, row.warnings)) for row in rows]
+    return Table("Every row", columns, formats)
+
+
+def sweep_sheets(found: Sweep) -> list[Sheet]:
+    study, count = found.study, len(found.rows)
+    inputs = "; ".join(f"{one.name}: {listing(map(_text, one.values), 8)}" for one in found.inputs)
+    blocks: list[Text | Table] = [
+        Text(f"{count:,} calibration{'s' * (count > 1)}, by {inputs}.", "strong"),
+        *(
+            Text(f"Incomplete: {e}", "warning", in_terminal=False)
+            for e in messages(found, "errors")
+        ),
+    ]
+    if not {"level", "method"} & {one.name for one in found.inputs}:
+        blocks.insert(1, Text(f"{wording.level_and_method(study)}."))
+    blocks += [*code_tables(found), proposals_table(found)]
+    if count > _MOST_IN_TERMINAL:
+        blocks.append(Text("The workbook and --json hold every row.", "note"))
+    return [
+        Sheet("Table", blocks),
+        Sheet("Charts", list(charts(found)), in_terminal=False),
+        Sheet("Rows", [rows_table(found)], in_terminal=False),
+    ]
