@@ -60,20 +60,20 @@ def _jcss() -> list[Target]:
 
 
 def _asce7() -> list[Target]:
+    second_hand = "ASCE 7-10, as in CIRSOC 101, Table C 1.3.1"
     kinds = (
-        ("", "neither sudden nor widespread", (2.5, 3.0, 3.25, 3.5), "confirmed"),
-        ("-sudden", "sudden or widespread", (3.0, 3.5, 3.75, 4.0), "unconfirmed"),
-        ("-sudden-widespread", "sudden and widespread", (3.5, 4.0, 4.25, 4.5), "unconfirmed"),
+        ("", "neither sudden nor widespread", (2.5, 3.0, 3.25, 3.5), "ASCE 7-16"),
+        ("-sudden", "sudden or widespread", (3.0, 3.5, 3.75, 4.0), second_hand),
+        ("-sudden-widespread", "sudden and widespread", (3.5, 4.0, 4.25, 4.5), second_hand),
     )
     return [
         Target(
             f"asce7-{category}{suffix}",
             f"risk category {category}, {failure}",
             {50: beta},
-            "ASCE 7-16",
-            status,
+            source,
         )
-        for suffix, failure, betas, status in kinds
+        for suffix, failure, betas, source in kinds
         for category, beta in zip(("I", "II", "III", "IV"), betas, strict=True)
     ]
 

@@ -145,7 +145,7 @@ def test_the_list_of_codes_and_targets(command):
     assert "asce7-IV-sudden" in command("codes").out
     assert "Galambos" in command("codes", "ASCE 7").out
     (target,) = command("codes", "ASCE7-iii-sudden", "--json").json["targets"]
-    assert (target["beta"], target["status"]) == (3.75, "unconfirmed")
+    assert (target["beta"], target["status"]) == (3.75, "confirmed")
     assert "Did you mean 'aci318'" in command("codes", "aci").err
 
 
