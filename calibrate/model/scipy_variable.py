@@ -11,6 +11,11 @@ from calibrate.errors import InputError
 from calibrate.model.arrays import Column
 from calibrate.model.families import Family, Shapes, log_phi
 from calibrate.model.marginal import Marginal
+from calibrate.model.quantile_table import QuantileTable, Scale, tabulate
+from calibrate.model.roots import bisect
+
+_LEAST_TAIL = 1e-13  # Of a survival function that is only 1 − F.
+_MOST_COUNTS = 2**14
 
 
 class ScipyFamily(Family):
@@ -53,6 +58,81 @@ class ScipyFamily(Family):
         return np.where(slope == 0, 0.0, (above - below) / (2e-4 * slope))
 
 
+class _Tabulated(ScipyFamily):
+    """A continuous one, for which SciPy would solve for every quantile anew."""
+
+    cost = 100.0
+
+    def __init__(self, frozen: Any, table: QuantileTable) -> None:
+        super().__init__(frozen)
+        self.table = table
+
+    def value(self, u: Column, shapes: Shapes) -> Column:
+        return self.table.x(u)
+
+    def inverse(self, y: Column, shapes: Shapes) -> Column:
+        u = bisect(lambda u: self.table.x(u) - y, -40.0, 40.0)
+        lower, upper = self.frozen.support()
+        return np.where(y <= lower, -np.inf, np.where(y >= upper, np.inf, u))
+
+    def moments(self, shapes: Shapes) -> tuple[Column, Column]:
+        known = _has_own(self.frozen, "stats") or _has_own(self.frozen, "munp")
+        return super().moments(shapes) if known else self.table.moments()
+
+
+class _Counted(ScipyFamily):
+    """A discrete one of that kind, with the u at which each value near the median ends."""
+
+    def __init__(self, frozen: Any) -> None:
+        super().__init__(frozen)
+        self.counts = frozen.median() + np.arange(-_MOST_COUNTS, _MOST_COUNTS)
+        mass = frozen.pmf(self.counts)
+        below = frozen.cdf(self.counts[0] - 1) + np.cumsum(mass)
+        rest = 1 - below[-1] if 1 - below[-1] > _LEAST_TAIL else 0.0
+        above = rest + np.append(np.cumsum(mass[:0:-1])[::-1], 0)
+        self.ends = np.where(below < above, special.ndtri(below), -special.ndtri(above))
+
+    def value(self, u: Column, shapes: Shapes) -> Column:
+        u = np.asarray(u, dtype=float)
+        y = np.array(self.counts.take(np.searchsorted(self.ends, u), mode="clip"))
+        if (outside := (u < self.ends[0]) | (u > self.ends[-1])).any():
+            y[outside] = super().value(u[outside], shapes)
+        return y
+
+
+def _has_own(frozen: Any, name: str) -> bool:
+    """Whether it has a formula for this function, in place of SciPy's numerical default."""
+    if hasattr(frozen, "dist"):
+        definers = (kind for kind in type(frozen.dist).__mro__ if f"_{name}" in vars(kind))
+        return next(definers, object).__name__ not in ("rv_continuous", "rv_discrete", "rv_generic")
+    if not hasattr(frozen, "icdf"):
+        return True
+    try:
+        getattr(frozen, {"ppf": "icdf", "sf": "ccdf"}.get(name, name))(0.5, method="formula")
+    except (NotImplementedError, AttributeError):
+        return False
+    return True
+
+
+def _family(frozen: Any, median: float) -> ScipyFamily:
+    plain = ScipyFamily(frozen)
+    if _has_own(frozen, "ppf"):
+        return plain
+    if plain.discrete:
+        return _Counted(frozen)
+
+    def to_u(x: Column) -> Column:
+        u = plain.inverse(x, ())
+        return u if _has_own(frozen, "sf") else np.where(special.ndtr(-u) > _LEAST_TAIL, u, np.inf)
+
+    lower, upper = frozen.support()
+    scale = Scale(lower, upper, median, 1 / max(frozen.pdf(median), 1e-3 / (abs(median) + 1)))
+    by_cdf = _has_own(frozen, "cdf")
+    density = None if by_cdf and not _has_own(frozen, "pdf") else frozen.pdf
+    table = tabulate(scale, density, to_u if by_cdf else None)
+    return _Tabulated(frozen, table) if table else plain
+
+
 @dataclass(frozen=True, eq=False)
 class ScipyVariable:
     """It answers the same questions as a RandomVariable."""
@@ -81,8 +161,7 @@ def read_scipy_variable(frozen: Any) -> ScipyVariable:
             "this distribution is not frozen yet. Call it with its parameters, as in "
             "stats.norm(38, 3.8), or with () if it needs none."
         )
-    family = ScipyFamily(frozen)
-    if np.ndim(frozen.median()) or not np.isfinite(frozen.median()):
+    if np.ndim(median := frozen.median()) or not np.isfinite(median):
         raise InputError("this distribution has no single median. Check its parameters.")
     name = getattr(getattr(frozen, "dist", None), "name", type(frozen).__name__)
-    return ScipyVariable(f"scipy.stats.{name}", Marginal(family, 0.0, 1.0))
+    return ScipyVariable(f"scipy.stats.{name}", Marginal(_family(frozen, median), 0.0, 1.0))
