@@ -184,6 +184,13 @@ def _by_surface(outcome: Outcome, limit_state: CountedLimitState, options: Optio
     surface = (fit_network if options.surface == "neural" else fit_quadratic)(
         limit_state, options.effort
     )
+    if not outcome.problem.functions:  # An expression costs nothing, so it gets the full search.
+        centres = first_order.search_problem(
+            outcome.problem, CountedLimitState.of(outcome.problem)
+        ).centres
+        surface = replace(
+            surface, fails_elsewhere=surface.fails_elsewhere or surface.misses(centres)
+        )
     search, effort = surface.search, replace(options.effort, evaluations=None)
     if surface.kind == "neural":
         estimate = importance.adaptive(search.limit_state, search.centres, effort)[0]

@@ -14,6 +14,7 @@ from calibrate.reliability.outcome import Outcome
 _OFF = 1.25  # The factor on pf from which an approximation is called off.
 _ROUGH_SURFACE, _USELESS_SURFACE = 0.04, 0.15
 _USELESS_COV = 0.1
+_MOST_COV = {"conditional": 0.05, "importance": _USELESS_COV, "line": _USELESS_COV}
 _FAR = 8.0
 _RESTS_ON_DESIGN_POINTS = ("form", "sorm", "line", "importance")
 
@@ -30,13 +31,24 @@ def _is_trusted(outcome: Outcome) -> bool:
     estimate, surface = outcome.estimate, outcome.surface
     if surface and (surface.fails_elsewhere or not surface.error < _USELESS_SURFACE):
         return False
-    if estimate and estimate.doubt:
+    if estimate and (estimate.doubt or (_rests_on_few(outcome) and not estimate.reached)):
         return False
     if outcome.method == "auto" and estimate:
         if math.isnan(estimate.pf):  # The bound is no answer if failure is known to be possible.
             return not (outcome.search and outcome.search.centres.size)
         return not estimate.cov > max(_USELESS_COV, estimate.target)
     return outcome.method != "sorm" or not math.isnan(outcome.beta)
+
+
+def _rests_on_few(outcome: Outcome) -> bool:
+    """Whether a few samples carry a weighted estimate. Their effective number is 1/COV².
+
+    Such a sample has mostly not met its largest values yet, so pf and its COV are both too low.
+    """
+    estimate = outcome.estimate
+    if estimate is None or outcome.method == "auto":
+        return False
+    return estimate.cov > _MOST_COV.get(estimate.method, math.inf)
 
 
 def _on_moments(outcome: Outcome) -> Iterator[str]:
@@ -154,6 +166,11 @@ def _on_sampling(outcome: Outcome) -> Iterator[str]:
         )
     elif estimate.pf == 1:
         yield f"Every sample failed. With 95% confidence pf is above {low:.6f}; β is not finite."
+    if _rests_on_few(outcome):
+        yield (
+            f"In effect, pf rests on only {max(estimate.cov**-2, 1):.0f} samples, so the true pf "
+            "may lie above its interval. Use the method auto."
+        )
     if estimate.doubt:
         yield estimate.doubt
     if estimate.undefined:
@@ -175,7 +192,15 @@ def _on_surface(outcome: Outcome) -> Iterator[str]:
             "method auto, or another surface."
         )
     if surface.fails_elsewhere:
-        yield "g changes sign far from the surface's design point too. Use the method auto."
+        yield (
+            "g changes sign far from the surface's design point too: it has another failure mode, "
+            "which pf leaves out. Use the method auto."
+        )
+    elif surface.fails_elsewhere is None:
+        yield (
+            "A surface knows only the region that it was fitted to. g was tried at too few other "
+            "points to rule out another failure mode. If it may have one, use the method auto."
+        )
 
 
 def _on_undefined(outcome: Outcome, counter: EvaluationCounter) -> Iterator[str]:

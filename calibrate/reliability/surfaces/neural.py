@@ -43,7 +43,7 @@ def fit_network(limit_state: CountedLimitState, effort: Effort) -> Surface:
     if not failures.size:
         raise NoAnswerError("the network expects no failure anywhere. Use the method auto.")
     error = _error_at(limit_state, surface, failures[:, random.choice(failures.shape[1], _TESTED)])
-    return Surface("neural", find_design_points(surface), len(g), True, _TESTED, error, False)
+    return Surface("neural", find_design_points(surface), len(g), True, _TESTED, error, None)
 
 
 @np.errstate(all="ignore")

@@ -14,12 +14,13 @@ from calibrate.reliability.form import batch as form
 from calibrate.reliability.form.ihlrf import Status
 from calibrate.reliability.form.search import DesignPoint, SearchResult, find_design_points
 from calibrate.reliability.sampling.estimate import Effort
+from calibrate.reliability.surfaces.other_modes import directions, fails_elsewhere
 from calibrate.reliability.surfaces.surface import Surface, stand_in
 
 _STEP, _MOST_FITS, _TESTED, _SETTLED = 0.5, 15, 10, 0.15
 _LONGEST_MOVE = 4.0
 _MOST_CORRECTIONS, _CLOSE, _RIDGE = 4, 0.02, 0.3
-_MOST_OTHER_POINTS, _MOST_DIAGONALS = 2, 3
+_MOST_OTHER_POINTS = 2
 _MOST_CROSSED = 20  # With more variables, the n(n − 1)/2 cross terms are left out.
 
 
@@ -85,7 +86,7 @@ class _Quadratic:
 
 def fit_quadratic(limit_state: CountedLimitState, effort: Effort) -> Surface:
     n, before = limit_state.dimension, limit_state.counter.evaluations
-    probing = _probes(np.ones(n)).shape[1] + _MOST_OTHER_POINTS
+    probing = directions(np.ones(n)).shape[1] + _MOST_OTHER_POINTS
     reserve = (n * (n - 1) // 2 if n <= _MOST_CROSSED else 0) + _TESTED + probing
     most = _MOST_FITS
     if effort.evaluations is not None:
@@ -108,8 +109,10 @@ def fit_quadratic(limit_state: CountedLimitState, effort: Effort) -> Surface:
     )
     surface, point, error = _corrected(limit_state, surface, limit - probing, effort.random(5))
     fitted = limit_state.counter.evaluations - before - _TESTED
-    side = 1.0 if point.beta > 0 else -1.0
-    elsewhere = np.hstack([_probes(point.u), _other_points(surface, point)])
+    others = _other_points(surface, point)
+    elsewhere = abs(point.beta) > 1 and fails_elsewhere(
+        limit_state, point, others, effort.evaluations
+    )
     return Surface(
         "quadratic",
         SearchResult(surface.around(point).limit_state, (point,), median_fails=point.beta <= 0),
@@ -117,7 +120,7 @@ def fit_quadratic(limit_state: CountedLimitState, effort: Effort) -> Surface:
         settled,
         _TESTED,
         error,
-        abs(point.beta) > 1 and bool(np.any(side * limit_state.value(elsewhere) <= 0)),
+        elsewhere,
     )
 
 
@@ -161,16 +164,6 @@ def _error(point: DesignPoint, u: Array, g: Array, fitted: Array, odds: Array) -
     at_stake = special.log_ndtr(-np.fmin(ours, np.maximum(truly, abs(point.beta))))
     shifts = np.clip(truly - ours, -2, 2)
     return float(np.sqrt(special.softmax(at_stake - np.log(odds)) @ shifts**2))
-
-
-def _probes(design_point: Array) -> Array:
-    """A little beyond the design point's distance: opposite to it, at right angles, and between."""
-    across = np.linalg.svd(design_point[:, None])[0][:, 1:]
-    distance = float(np.linalg.norm(design_point))
-    opposite = -design_point[:, None] / (distance or 1.0)
-    few = across[:, :_MOST_DIAGONALS]
-    between = (opposite + np.hstack([few, -few])) / np.sqrt(2)
-    return np.asarray(np.hstack([opposite, across, -across, between]) * (distance + 0.6))
 
 
 def _other_points(surface: _Quadratic, point: DesignPoint) -> Array:

@@ -114,6 +114,13 @@ def test_conditional_expectation_knows_of_a_region_that_its_variable_does_not_re
     assert not result.trusted and warned(result, "hardly reaches")
 
 
+@pytest.mark.parametrize("seed", [0, 8, 16])
+def test_an_estimate_that_rests_on_a_few_samples_is_not_trusted(seed):
+    problem = in_plane("4.5 * sqrt(2) - x - y")
+    result = cal.analyse(problem, "conditional", seed=seed, max_evaluations=500_000)
+    assert not result.trusted and warned(result, "rests on only")
+
+
 def test_importance_sampling_adapts_where_there_is_no_design_point():
     result = cal.analyse(in_plane("where(x + y > 6, -1, 1)"), "importance")
     assert "adapted" in result.to_dict()["basis"] and agrees(result, tail(6 / np.sqrt(2)))

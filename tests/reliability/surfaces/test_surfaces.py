@@ -5,7 +5,7 @@ import pickle
 import sys
 
 import pytest
-from reliability.truths import EXAMPLES, in_plane, over_a_normal, tail, warned
+from reliability.truths import EXAMPLES, in_plane, in_space, over_a_normal, tail, warned
 
 import calibrate as cal
 
@@ -59,6 +59,37 @@ def test_regions_diagonally_behind_the_design_point_are_seen(seed):
 def test_a_narrow_region_does_not_slip_between_the_test_points(seed):
     result = cal.analyse(in_plane("2 - y + 256 * x^4"), "surface", seed=seed, cov=0.1)
     assert warned(result, "fits badly")
+
+
+def two_modes(count, second):
+    """The second is steep, so the first hides it at the origin, and it faces no axis."""
+    others = " + ".join(f"x{i}" for i in range(1, count))
+    return f"min(3.8 - x0, 3 * ({second} - ({others}) / sqrt({count - 1})))"
+
+
+@pytest.mark.parametrize("count, second", [(4, 3.6), (4, 4.3), (9, 2.9)])
+@pytest.mark.parametrize("as_callable", [False, True])
+def test_a_second_mode_is_found(count, second, as_callable):
+    text = two_modes(count, second)
+
+    def g(**x):
+        return eval(text, {"sqrt": math.sqrt}, x)
+
+    result = cal.analyse(in_space(g if as_callable else text, count), "surface", cov=0.1)
+    assert not result.trusted and warned(result, "has another failure mode")
+
+
+def test_a_second_mode_that_adds_nothing_is_let_be():
+    result = cal.analyse(in_space(two_modes(4, 6), 4), "surface", cov=0.02)
+    assert result.trusted and result.pf == pytest.approx(tail(3.8), rel=0.08)
+
+
+def test_a_search_for_modes_that_was_cut_short_is_warned_of():
+    def g(x0, x1, x2, x3):
+        return min(3.8 - x0, 3 * (3.6 - (x1 + x2 + x3) / math.sqrt(3)))
+
+    result = cal.analyse(in_space(g, 4), "surface", cov=0.1, max_evaluations=70)
+    assert result.evaluations <= 70 and warned(result, "rule out another failure mode")
 
 
 def test_the_network_learns_two_failure_regions():
