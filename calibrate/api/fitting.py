@@ -306,6 +306,11 @@ def fit(
     return FitResult(data_source, [analyse_sample(s, options) for s in found.samples], [], inputs)
 
 
+def name_of(result: FitResult) -> str:
+    """The fitted variable's name, for the page."""
+    return result._data_source.name
+
+
 def _own_name(heading: str) -> str | None:
     """The heading as a variable's name, if it makes a good one."""
     name = re.sub(r"\s+", "_", heading)

@@ -13,11 +13,12 @@ from nicegui import ui
 
 from calibrate.app.blocks import button, message
 from calibrate.app.jobs import Compute, Inputs, Job, explained
+from calibrate.app.study.edits import as_text
 from calibrate.app.work import Tab
 from calibrate.errors import CalibrateError, Choice, Question
 
 T = TypeVar("T")
-_REPEATABLE = ("keep_rows", "skip_rows", "by", "load", "ignore")
+_REPEATABLE = ("keep_rows", "skip_rows", "by", "survived")
 _TYPING_MS = 250
 
 
@@ -198,9 +199,20 @@ class View:
     def _answer(self, choice: Choice) -> None:
         answers = self.inputs["answers"]
         value: Any = choice.value
-        if choice.option in _REPEATABLE:
+        if choice.option in _REPEATABLE or "=" in value:  # As in "Crane=L", one of several.
             value = [*answers.get(choice.option, ()), value]
         self.change(choice.text, answers={**answers, choice.option: value})
+
+    def answers(self) -> None:
+        """The answers that were given to the reader's questions, and a way to take them back."""
+
+        def draw(answers: Mapping[str, Any]) -> None:
+            said = (f"{key.replace('_', ' ')} {as_text(value)}" for key, value in answers.items())
+            with ui.element().classes("line"):
+                ui.label(f"Your answers: {'. '.join(said)}.")
+                button("Ask again", lambda: self.change("ask again", answers={}))
+
+        self.given(lambda: self.inputs["answers"] or None, draw)
 
     def fading(self, job: Job[Any], is_stale: Callable[[], bool] | None = None) -> ui.element:
         """A container that is greyed while the job's result is out of date."""

@@ -2,4 +2,7 @@
 
 VIEWS = {
     "calibrate": ("Calibrate", "calibrate.app.study.view"),
+    "member": ("Check a member", "calibrate.app.member.view"),
+    "fit": ("Fit", "calibrate.app.fit"),
+    "analyse": ("Analyse", "calibrate.app.analyse.view"),
 }

@@ -1,10 +1,7 @@
-"""Charts of one member: its shear and moment diagrams, and β against weight."""
-
-from collections.abc import Sequence
+"""Charts of one member's span: its shear and moment diagrams."""
 
 from calibrate.reports.document import Chart, Series
-from calibrate.reports.members.checked import Checked, Entry, weight_of
-from calibrate.steel.outcome import MemberOutcome
+from calibrate.reports.members.checked import Checked, Entry
 
 
 def span_charts(checked: Checked, entry: Entry) -> list[Chart]:
@@ -27,25 +24,3 @@ def span_charts(checked: Checked, entry: Entry) -> list[Chart]:
         y_title = f"{symbol}, {checked.unit(kind)}"
         charts.append(Chart(f"{entry.label}: " * entry.is_labelled + title, along, y_title, series))
     return charts
-
-
-def beta_against_weight(checked: Checked, entry: Entry, nearby: Sequence[MemberOutcome]) -> Chart:
-    """`nearby` is the member with other shapes, from `nearby_shapes`."""
-    groups: dict[str, list[tuple[float, float]]] = {"misses the code": [], "meets the code": []}
-    own, weights = [], []
-    for outcome in nearby:
-        if (lowest := outcome.lowest_beta) and outcome.shape is not None:
-            weights.append(checked.value(weight_of(outcome.shape), "weight"))
-            point = weights[-1], lowest.beta
-            groups["meets the code" if outcome.meets_code else "misses the code"].append(point)
-            own += [point] * (outcome.shape == entry.outcome.shape)
-    series = [
-        Series(name, [x for x, _ in points], [y for _, y in points], "points", colour)
-        for colour, (name, points) in enumerate(
-            [*groups.items(), (checked.shape(entry.outcome.shape), own)]
-        )
-        if points
-    ]
-    if (lowest := entry.outcome.lowest_beta) and weights:
-        series.append(Series("target", [min(weights), max(weights)], [lowest.target] * 2, "dashed"))
-    return Chart("β against weight", f"Weight, {checked.unit('weight')}", "Lowest β", series)

@@ -1,0 +1,1 @@
+"""The view "Analyse": one limit state or system, typed or from a file."""
