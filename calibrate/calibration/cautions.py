@@ -4,11 +4,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from calibrate.calibration.cases.beta import SAMPLING_EFFORT
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.cases.load_roles import LoadRoles
 from calibrate.calibration.cases.sizing import size
-from calibrate.calibration.cases.verification import LARGEST_DIFFERENCE, Check
 from calibrate.calibration.factor_sets import FactorSet
 from calibrate.calibration.optimise.optimiser import Optimum
 from calibrate.calibration.sizing_cautions import default_nominals, of_sizes
@@ -61,7 +59,7 @@ def of_study(model: CodeModel) -> Iterator[str]:
     for factor in study.free_factors:
         if not factor.low <= factor.value <= factor.high:
             yield f"today's {factor.name} of {factor.value:g} lies outside its min and max."
-    if study.method in ("form", "sorm") and _has_branches(model):
+    if study.method in ("form", "sorm") and has_branches(model):
         yield (
             "the limit state has branches (min, max, abs or where) that depend on random "
             "variables. FORM gives the nearest way to fail that it finds, and not the sum of all. "
@@ -126,6 +124,7 @@ def _mixed_periods(study: Study) -> Iterator[str]:
         name
         for name, _, v in loads
         if v.period is None
+        and not v.is_process
         and "fractile" in v.parameters
         and v.parameters["fractile"].value == 0.98
     ]
@@ -151,7 +150,7 @@ def _mixed_periods(study: Study) -> Iterator[str]:
         yield "K1 is usually annual, but reference_period is not 1. Scale life_quality to match."
 
 
-def _has_branches(model: CodeModel) -> bool:
+def has_branches(model: CodeModel) -> bool:
     return any(
         node.operation in ("min", "max", "abs", *COMPARISONS)
         and node.names & batch.variables.keys()
@@ -201,33 +200,8 @@ def of_sets(model: CodeModel, sets: Mapping[str, FactorSet]) -> Iterator[str]:
         yield f"β is negative in {model.family.name(found)}: failure is more likely than not."
     if found := cases([one.slope < 0 for one in solved]):
         yield f"β falls as z grows in {model.family.name(found)}. Check the limit state there."
-    if found := cases([one.undefined > 0 for one in solved]):
-        yield f"g was undefined at samples of {model.family.name(found)}. They count as failures."
     if method == "sorm" and (found := cases([one.caveat > 0 for one in solved])):
         yield (
             f"Tvedt's formula does not apply in {model.family.name(found)}, so Hohenbichler's or "
             'Breitung\'s is used there. So curved a surface is better served by "sampling".'
-        )
-    if method == "sampling":
-        limit = 3 * SAMPLING_EFFORT.error
-        if found := cases([one.caveat > limit for one in solved]):
-            yield f"β has a standard error above {limit:g} in {model.family.name(found)}."
-
-
-def of_checks(model: CodeModel, checks: Sequence[Check]) -> Iterator[str]:
-    if off := [check for check in checks if not abs(check.difference) <= LARGEST_DIFFERENCE]:
-        worst = max(off, key=lambda check: np.nan_to_num(abs(check.difference), nan=np.inf))
-        mild = model.study.method == "form" and abs(worst.difference) < 0.3
-        cure = '"sorm" or "sampling"' if mild and not _has_branches(model) else '"sampling"'
-        found = "finds no β" if np.isnan(worst.sampled_beta) else f"gives {worst.sampled_beta:.2f}"
-        yield (
-            f"{model.study.method.upper()} is off by more than {LARGEST_DIFFERENCE:g} in β: it "
-            f"gives {worst.beta:.2f} for {model.family.name([worst.case])}, where sampling "
-            f"{found}. Before you rely on the result, run again with method = "
-            f"{cure}{' at level 3' * (model.study.level == 2)}."
-        )
-    if lost := sorted({check.case for check in checks if check.undefined}):
-        yield (
-            f"g was undefined at some samples of {model.family.name(lost)}. The check counts them "
-            "as failures."
         )

@@ -67,7 +67,7 @@ def design_values(model: CodeModel, targets: Array) -> DesignValues:
             nominal[variable, at] = np.where(present, own_nominal, np.nan)
             leads[variable, at] = name == part.leading
             accompanies[variable, at] = present & (
-                name in part.batch.companions.keys() - {part.leading}
+                name in part.batch.varying and name != part.leading
             )
     when_leading = np.full((len(alpha), len(targets)), np.nan)
     load, led = np.nonzero(leads)

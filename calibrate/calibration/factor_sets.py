@@ -47,8 +47,10 @@ def assess(model: CodeModel, factors: dict[str, float]) -> FactorSet:
     with model.study.origin.locating():
         model.require_sized(z)
     solved = model.solve(z[model.situations.case])
-    governing = model.situations.governing(solved.beta)
+    # Where processes are sampled together every situation has the same β, and FORM's decides.
+    governing = model.situations.governing(solved.beta + 1e-12 * np.fmin(solved.form_beta, 99))
     beta, mean = solved.beta[governing], model.family.mean
+    beta[np.isinf(beta)] = np.nan
     return FactorSet(
         factors, z, beta, governing, solved, mean(beta), 1 + mean(z / model.today_z - 1)
     )
@@ -64,9 +66,9 @@ def governing_combinations(model: CodeModel, chosen: FactorSet) -> Array:
 def reasons(model: CodeModel, chosen: FactorSet) -> dict[int, str]:
     """Why there is no β, for each case that has none."""
     failed = np.flatnonzero(np.isnan(chosen.beta))
-    statuses = chosen.solved.status[chosen.governing[failed]].tolist()
-    told = {status: case_beta.reason(model.study.method, status) for status in set(statuses)}
-    return {case: told[status] for case, status in zip(failed.tolist(), statuses, strict=True)}
+    status, beta = (v[chosen.governing[failed]] for v in (chosen.solved.status, chosen.solved.beta))
+    found = zip(failed.tolist(), status.tolist(), beta.tolist(), strict=True)
+    return {case: case_beta.reason(model.study.method, *why) for case, *why in found}
 
 
 def failure(model: CodeModel, chosen: FactorSet, under: str) -> str:

@@ -8,17 +8,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from calibrate.calibration import cautions
+from calibrate.calibration import cautions, verification
 from calibrate.calibration.cases.beta import MOMENT_METHODS
 from calibrate.calibration.cases.code_model import CodeModel
-from calibrate.calibration.cases.verification import Check, verify
 from calibrate.calibration.design_values import DesignValues, design_values
 from calibrate.calibration.factor_sets import FactorSet, assess, failure
 from calibrate.calibration.objective import Objective
 from calibrate.calibration.optimise.optimiser import FirstCurves, Optimum, first_curves, optimise
+from calibrate.calibration.sampling_cautions import of_sampling
 from calibrate.calibration.sensitivity import Sensitivity, sensitivity
 from calibrate.calibration.study.study import LEVEL_NAMES, Study
 from calibrate.calibration.targets import make_objective, stated_targets
+from calibrate.calibration.verification import Check, Verification
 from calibrate.errors import InputError, NoAnswerError
 from calibrate.model.expressions.program import evaluate
 from calibrate.progress import Progress, silent
@@ -51,6 +52,8 @@ class Outcome:
     failures: list[str] = field(default_factory=list)
     """Why the answer is incomplete. What is there can be trusted."""
     warnings: list[str] = field(default_factory=list)
+    verification: Verification | None = None
+    """The sampled β: the check of FORM or SORM, or the result itself."""
     checks: list[Check] = field(default_factory=list)
     design_values: DesignValues | None = None
     sensitivity: Sensitivity | None = None
@@ -99,11 +102,13 @@ def examined(calibration: Outcome, options: Options, progress: Progress = silent
     study = outcome.study
     _check_options(study, options)
     model, objective, optimum = outcome.model, outcome.objective, outcome.optimum
+    if study.method == "sampling" and outcome.is_evaluated:
+        outcome.verification = _own_samples(outcome)
     if outcome.has_objective:
         if options.verify and study.method in ("form", "sorm"):
             progress("Checking by sampling", 0.0)
-            checked = {name: outcome.sets[name] for name in ("current", outcome.proposed)}
-            outcome.checks = verify(model, checked)
+            outcome.verification = _verified(outcome, progress)
+            outcome.checks = verification.notable_cases(model, outcome.sets, outcome.verification)
         if options.design_values:
             progress("Design values", 0.0)
             outcome.design_values = outcome.attempt(lambda: design_values(model, objective.targets))
@@ -116,9 +121,47 @@ def examined(calibration: Outcome, options: Options, progress: Progress = silent
         *cautions.of_study(model),
         *cautions.of_optimum(optimum),
         *cautions.of_sets(model, outcome.sets),
-        *cautions.of_checks(model, outcome.checks),
+        *of_sampling(model, outcome.sets, outcome.verification),
     ]
     return outcome
+
+
+def _own_samples(outcome: Outcome) -> Verification:
+    model, proposed = outcome.model, outcome.proposed
+    sets = {n: verification.sampled_set(model, model, s, s.beta) for n, s in outcome.sets.items()}
+    found = Verification(model.family.positions, sets, outcome.objective.floors)
+    if outcome.optimum.failure or not outcome.has_objective:
+        return found
+    return replace(found, factors=outcome.sets[proposed].factors, proposal=sets[proposed])
+
+
+def _verified(outcome: Outcome, progress: Progress) -> Verification:
+    """Sample today's set and the proposal, and calibrate again by sampling, from that proposal."""
+    model, proposed = outcome.model, outcome.sets[outcome.proposed]
+    checked = {name: outcome.sets[name] for name in ("current", outcome.proposed)}
+    sampler = verification.model_to_sample(model, checked)
+
+    def shown(stage: str, share: float) -> None:
+        progress("Checking by sampling", share)
+
+    again = None if outcome.optimum.failure else calibrated(sampler, shown, near=proposed.factors)
+    known, sets = list(again.sets.values()) if again else [], {}
+    for name, chosen in checked.items():
+        same = [one for one in known if one.factors == chosen.factors]
+        sampled = same[0] if same else assess(sampler, chosen.factors)
+        sets[name] = verification.sampled_set(model, sampler, sampled, chosen.beta)
+    cases, floors = sampler.family.positions, outcome.objective.floors
+    if floors is not None and again and again.objective.floors is not None:
+        floors = floors.copy()  # A life-quality floor depends on the method.
+        floors[cases] = again.objective.floors
+    found = Verification(cases, sets, floors)
+    if again is None or not again.is_evaluated:
+        return found
+    if model.study.free_factors and again.failures:
+        return replace(found, failure=again.failures[0])
+    best = again.sets[again.proposed]
+    proposal = verification.sampled_set(model, sampler, best, proposed.beta)
+    return replace(found, factors=best.factors, proposal=proposal)
 
 
 def _check_options(study: Study, options: Options) -> None:

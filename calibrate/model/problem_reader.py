@@ -105,6 +105,12 @@ def _read_variables(
                 if definition.companion:
                     message = "a companion serves Turkstra's rule in a study. Remove it here."
                     raise InputError(message, path=(name, "companion"))
+                if definition.is_process:
+                    message = (
+                        "a load is a process only in a study. Remove this, and give the load's "
+                        "maximum over the period, or use [lifetime]."
+                    )
+                    raise InputError(message, path=(name, "interval"))
                 definitions[name] = definition
             elif definition.operation == "constant":
                 value = definition.value

@@ -16,13 +16,18 @@ from calibrate.model.expressions.expression import Expression, constant
 from calibrate.model.expressions.parser import parse
 from calibrate.model.expressions.program import evaluate
 from calibrate.model.marginal import Marginal
+from calibrate.model.processes import Process, sometimes_absent
 from calibrate.model.roots import bisect
 
 MOMENT_KEYS = ("mean", "sd", "cov", "bias")
 NOMINAL_KEYS = ("nominal", "fractile")
 NOTE_KEYS = ("source", "status", "period")
+PROCESS_KEYS = ("interval", "presence")
 NATIVE_KEYS = tuple(dict.fromkeys(key for d in DISTRIBUTIONS.values() for key in d.keys))
-VARIABLE_KEYS = ("dist", *MOMENT_KEYS, *NOMINAL_KEYS, *NATIVE_KEYS, "companion", *NOTE_KEYS)
+VARIABLE_KEYS = (
+    *("dist", *MOMENT_KEYS, *NOMINAL_KEYS, *NATIVE_KEYS, "companion", *NOTE_KEYS),
+    *PROCESS_KEYS,
+)
 STATUSES = ("confirmed", "unconfirmed")
 IMPLAUSIBLE_COV = 3
 
@@ -35,7 +40,10 @@ class RandomVariable:
     source: str = ""
     status: str = ""
     period: float | None = None
-    """The years over which this load is the maximum, if the user says."""
+    """The years over which this load is the maximum, if the user says.
+
+    A process has its period among its `parameters`, since it changes results.
+    """
 
     @property
     def names(self) -> frozenset[str]:
@@ -48,22 +56,42 @@ class RandomVariable:
         """Whether the user gave it a nominal value, as opposed to the default."""
         return not self.parameters.keys().isdisjoint(("bias", *NOMINAL_KEYS))
 
+    @property
+    def is_process(self) -> bool:
+        return "interval" in self.parameters
+
     def realise(self, values: Mapping[str, Column]) -> tuple[Marginal, Column]:
         """The distribution and the nominal value, given the names that its parameters use."""
-        return marginal_of(self.dist, self._given(values))
+        return self._realised(self._given(values))
+
+    def realise_process(
+        self, values: Mapping[str, Column], stated: Marginal, nominal: Column
+    ) -> Process:
+        """The process whose stated distribution and nominal value these are."""
+        given = self._given(values)
+        period = given.get("period", given["interval"])
+        return Process(stated, nominal, given["interval"], period, given.get("presence", 1.0))
 
     def realise_companion(self, values: Mapping[str, Column], nominal: Column) -> Marginal:
         """The distribution while another load leads."""
         assert self.companion is not None
         with under("companion"):
             given = {**self.companion._given(values), "nominal": nominal}
-            return marginal_of(self.companion.dist, given)[0]
+            if "presence" in self.parameters:  # A load that is not there does not accompany.
+                given.setdefault("presence", evaluate(self.parameters["presence"], values))
+            return self.companion._realised(given)[0]
 
     def is_mirrored(self, nominal: Column) -> Column:
         """Whether it is the mirror image of a positive variable. Its α is then that variable's."""
         given = set(self.parameters)
         follows_nominal = "mean" not in given and not _is_native(DISTRIBUTIONS[self.dist], given)
         return np.less(nominal, 0) & follows_nominal
+
+    def _realised(self, given: dict[str, Column]) -> tuple[Marginal, Column]:
+        marginal, nominal = marginal_of(self.dist, given)
+        if "presence" in given and not self.is_process:
+            marginal = sometimes_absent(marginal, nominal, given["presence"])
+        return marginal, nominal
 
     def _given(self, values: Mapping[str, Column]) -> dict[str, Column]:
         return {key: evaluate(value, values) for key, value in self.parameters.items()}
@@ -91,14 +119,28 @@ def read_variable(raw: object, *, is_companion: bool = False) -> RandomVariable:
     parameters: dict[str, Expression] = {}
     for key, value in entries.items():
         with under(key):
-            if is_companion and key in ("companion", "nominal"):
+            if is_companion and key in ("companion", "nominal", "interval"):
                 raise InputError(f"a companion has no {key} of its own. Remove this key.")
-            if key in ("companion", *NOTE_KEYS):
+            if key in ("companion", *NOTE_KEYS) and not (key == "period" and "interval" in entries):
                 notes[key] = _read_note(key, value)
             else:
                 parameters[key] = read_quantity(value)
-    _check_keys(dist, set(parameters) | ({"nominal"} if is_companion else set()))
+    _check_process(entries)
+    given = set(parameters) - {*PROCESS_KEYS, "period"}
+    _check_keys(dist, given | ({"nominal"} if is_companion else set()))
     return RandomVariable(dist, parameters, **notes)
+
+
+def _check_process(entries: Mapping[str, object]) -> None:
+    if {"interval", "companion"} <= entries.keys():
+        message = "with an interval, the companion follows from the process. Remove one of them."
+        raise InputError(message, path=("companion",))
+    if {"presence", "period"} <= entries.keys():
+        message = (
+            "with a presence, the distribution is that of the load while it acts, and no maximum "
+            "over a period. Remove one of them."
+        )
+        raise InputError(message, path=("period",))
 
 
 def _read_note(key: str, raw: object) -> object:
@@ -180,6 +222,11 @@ def _check_values(given: Parameters) -> None:
         elif key == "bias":
             message = "bias is {}. Make it positive; a negative 'nominal' reverses a load."
             require(value >= 0, message, key, value)
+        elif key in ("interval", "period"):
+            require(value > 0, f"{key} is {{}}. Give a positive number of years.", key, value)
+        elif key == "presence":
+            message = "presence is {}. Give a probability from 0 to 1, such as 0.25."
+            require((value >= 0) & (value <= 1), message, key, value)
         elif key == "fractile":
             message = "fractile is {}. Give a probability between 0 and 1, such as 0.05."
             require((value > 0) & (value < 1), message, key, value)

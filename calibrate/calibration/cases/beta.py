@@ -5,30 +5,33 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.calibration.cases.load_combination import SituationBatch
-from calibrate.model.arrays import Array
+from calibrate.model.arrays import Array, take
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.reliability.form import batch as form
 from calibrate.reliability.form.curvature import dot, principal_curvatures
-from calibrate.reliability.form.design_points import beta_slope, nearest_points
+from calibrate.reliability.form.design_points import all_points, beta_slope, nearest_points
 from calibrate.reliability.form.ihlrf import Status
-from calibrate.reliability.sampling.batch import Effort, sample
+from calibrate.reliability.sampling.batch import sample
+from calibrate.reliability.sampling.batch_tools import Effort, Sampled
 from calibrate.reliability.sorm import preferred, second_order_betas
 
 MOMENT_METHODS = ("mvfosm", "lognormal")
-SAMPLING_EFFORT = Effort(least_blocks=8, most_blocks=64, error=0.004)
+SAMPLING_ERROR = 0.003
+"""The standard error of a sampled β. A case that has a larger one is named."""
+_USUAL_SLOPE = 4.0  # dβ/d log z, to steer by where FORM gives none.
 _CURVATURES_AT_ONCE = 8192
 _NO_FORMULA = {
     "mvfosm": "the limit state is undefined or has no spread at the means",
     "lognormal": "the formula needs a positive mean resistance and load effect, with some spread",
     "sorm": "no SORM formula applies to so curved a surface",
-    "sampling": "no sample fell on the far side of the limit state",
+    "sampling": "the samples gave no probability",
 }
 
 
 @dataclass(frozen=True)
 class Solved:
     beta: Array
-    """NaN where the method has no answer."""
+    """NaN where the method has no answer, and infinite where nothing can fail."""
     slope: Array
     """dβ/d log z. For SORM and sampling it is FORM's, which is close."""
     form_beta: Array
@@ -39,11 +42,25 @@ class Solved:
     """SORM: 1 where Tvedt's formula did not apply. Sampling: the standard error of β."""
     undefined: Array
     """Samples at which g was undefined."""
+    samples: Array
+
+    def put(self, at: Array, sampled: Sampled) -> None:
+        self.beta[at], self.caveat[at] = sampled.beta, np.nan_to_num(sampled.error)
+        self.undefined[at], self.samples[at] = sampled.undefined, sampled.samples
 
 
-def reason(method: str, status: int) -> str:
+def reason(method: str, status: int, beta: float) -> str:
     """Why a case has no β."""
-    return f"FORM failed: {Status(status).reason}" if status else _NO_FORMULA[method]
+    if status and method != "sampling":
+        return f"FORM failed: {Status(status).reason}"
+    if np.isinf(beta):
+        return f"no {'failure' if beta > 0 else 'safe state'} was found, however far out"
+    return _NO_FORMULA[method]
+
+
+def sampling_effort(seed: int, quick: bool) -> Effort:
+    """An error is itself estimated, so sampling goes on until it is well under the limit."""
+    return Effort(0.005 if quick else 0.7 * SAMPLING_ERROR, seed)
 
 
 @np.errstate(all="ignore")
@@ -59,20 +76,30 @@ def solve(
             for shift in (0, step, -step)
         )
         slope = (above - below) / (2 * step)
-        return Solved(beta, slope, beta, alpha, zeros.astype(np.int8), zeros, zeros)
-    start = part.start
-    if start is not None and index is not None:
-        start = start[:, index]
-    points = nearest_points(limit_state, len(z), start)
-    slope = z * beta_slope(limit_state, points, "z")
-    solved = Solved(points.beta, slope, points.beta, points.alpha, points.status, zeros, zeros)
+        return Solved(beta, slope, beta, alpha, zeros.astype(np.int8), zeros, zeros, zeros)
+    start, together = (
+        part.start_of(index),
+        take(part.together, slice(None) if index is None else index),
+    )
+    in_turn = np.flatnonzero(~np.broadcast_to(together, len(z)) & (method == "sampling"))
+    modes = all_points(limit_state, len(z), start) if in_turn.size else []
+    points = modes[0] if modes else nearest_points(limit_state, len(z), start)
+    slope, beta = z * beta_slope(limit_state, points, "z"), points.beta.copy()
+    if (beyond := np.flatnonzero(points.status == Status.OUT_OF_REACH)).size:
+        at_medians = limit_state.take(beyond).value(np.zeros((limit_state.dimension, len(beyond))))
+        beta[beyond] = np.where(at_medians > 0, np.inf, np.nan)
+    solved = Solved(beta, slope, beta.copy(), points.alpha, points.status, *np.zeros((3, len(z))))
     if method == "sorm":
-        beta, formula = _second_order(limit_state, points)
-        return replace(solved, beta=beta, caveat=np.minimum(formula, 1.0))
+        second_order, formula = _second_order(limit_state, points)
+        beta = np.where(np.isinf(beta), beta, second_order)
+        return replace(
+            solved, beta=beta, caveat=np.where(np.isinf(beta), 0, np.minimum(formula, 1))
+        )
     if method == "sampling":
-        effort = Effort(3, 3, 0.0) if quick else SAMPLING_EFFORT
-        sampled = sample(limit_state, points.beta, solved.alpha, effort, seed)
-        return replace(solved, beta=sampled.beta, caveat=sampled.error, undefined=sampled.undefined)
+        slope[~(np.abs(slope) > 1e-9) | np.isinf(slope)] = _USUAL_SLOPE
+    if in_turn.size:
+        own = [mode.take(in_turn) for mode in modes]
+        solved.put(in_turn, sample(limit_state.take(in_turn), own, sampling_effort(seed, quick)))
     return solved
 
 
@@ -100,7 +127,7 @@ def first_order_moments(
 def _by_moments(
     part: SituationBatch, limit_state: ExpressionLimitState, method: str, count: int
 ) -> tuple[Array, Array]:
-    """At level 2 every variable is normal, so the origin is the point of the means."""
+    """Cornell's β = μg/σg, or ln(μR/μQ)/√(VR² + VQ²). At level 2 the origin is at the means."""
     resistance, of_resistance = first_order_moments(part, limit_state, "resistance", count)
     load, of_load = first_order_moments(part, limit_state, "load_effect", count)
     if method == "mvfosm":

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +19,9 @@ from calibrate.calibration.study.study import Study
 from calibrate.errors import InputError
 from calibrate.model.arrays import Array, Column, Index, take
 from calibrate.model.expressions.program import evaluate
+from calibrate.reliability.form.design_points import all_points
+from calibrate.reliability.sampling.batch import design_centres, sample_processes
+from calibrate.reliability.sampling.batch_tools import Sampled
 
 Factors = Mapping[str, Column]
 _STEEP = 12.0  # dβ/d log z. A usual member has 3 to 8.
@@ -121,20 +126,60 @@ class CodeModel:
     ) -> case_beta.Solved:
         """Every situation, or those given, each at its own z. α is (`variables`, situations)."""
         method = method or self.study.method
-        if situations is None and len(self.parts) == 1:
+        if situations is None and len(self.parts) == 1 and method != "sampling":
             return case_beta.solve(self.parts[0], z, None, method, self.seed, quick)
-        beta, slope, form_beta, caveat, undefined = np.empty((5, len(z)))
+        situations = np.arange(len(z)) if situations is None else situations
+        beta, slope, form_beta, caveat, undefined, samples = np.empty((6, len(z)))
         alpha, status = np.zeros((len(self.variables), len(z))), np.empty(len(z), dtype=np.int8)
+        together = np.zeros(len(z), dtype=bool)
         for part, at, index in self.by_part(situations):
             one = case_beta.solve(part, z[at], index, method, self.seed, quick)
             beta[at], slope[at], form_beta[at] = one.beta, one.slope, one.form_beta
             status[at], caveat[at], undefined[at] = one.status, one.caveat, one.undefined
-            alpha[np.ix_(self.variables_of(part), at)] = one.alpha
-        return case_beta.Solved(beta, slope, form_beta, alpha, status, caveat, undefined)
+            alpha[np.ix_(self.variables_of(part), at)], samples[at] = one.alpha, one.samples
+            together[at] = take(part.together, index)
+        solved = case_beta.Solved(beta, slope, form_beta, alpha, status, caveat, undefined, samples)
+        if method == "sampling" and (at := np.flatnonzero(together)).size:
+            cases = self.situations.case[situations[at]]
+            solved.put(at, self._with_processes_together(cases, z[at], quick))
+        return solved
+
+    def _with_processes_together(self, cases: Array, z: Array, quick: bool) -> Sampled:
+        """Every situation of such a case has the same β. Their design points guide the sampler."""
+        pairs, position = np.unique([cases, z], axis=1, return_inverse=True)
+        cases, z, effort = (
+            pairs[0].astype(int),
+            pairs[1],
+            case_beta.sampling_effort(self.seed, quick),
+        )
+        every = self.situations.of_cases[:, cases]
+        rank, pair = np.nonzero(np.diff(every, axis=0, prepend=-1))
+        centres, lowest = [list[Array]() for _ in z], np.full(len(z), np.nan)
+        owners: dict[int, tuple[SituationBatch, int]] = {}
+        for part, at, index in self.by_part(every[rank, pair]):
+            modes = all_points(part.at(z[pair[at]], index), len(at), part.start_of(index))
+            lowest[pair[at]] = np.fmin(lowest[pair[at]], modes[0].beta)
+            for place, own in enumerate(pair[at].tolist()):
+                centres[own].append(design_centres(modes, place))
+                owners[own] = part, index[place]
+        result = Sampled.empty(len(z))
+        for own, (part, member) in owners.items():
+            processes = {name: process.take(member) for name, process in part.processes.items()}
+            limit_state, period = part.at(z[own], member), self.study.reference_period or 0.0
+            guides = np.hstack(centres[own]), lowest[own]
+            result.put([own], sample_processes(limit_state, processes, period, *guides, effort))
+        return result.take(position.ravel())
+
+    def by_sampling(self) -> CodeModel:
+        """The same cases, with sampling for their method."""
+        twin = copy(self)
+        twin.study = replace(self.study, method="sampling")
+        return twin
 
     def beta(self, z: Array, quick: bool = False) -> Array:
         """β of each case, at its own z."""
-        return self.situations.lowest(self.solve(z[self.situations.case], quick=quick).beta)
+        beta = self.situations.lowest(self.solve(z[self.situations.case], quick=quick).beta)
+        return np.where(np.isinf(beta), np.nan, beta)
 
     def variables_of(self, part: SituationBatch) -> Array:
         """Where its variables stand among `variables`."""
@@ -143,9 +188,12 @@ class CodeModel:
     @cached_property
     def stride(self) -> Array:
         """The unit in which each case's log z is explored: 1, or less where β is steep in z."""
-        method = self.study.method if self.study.level == 2 else "form"
+        method = self.study.method if self.study.method in case_beta.MOMENT_METHODS else "form"
         slope = self.solve(self.today_z[self.situations.case], method=method).slope
-        return np.asarray(_STEEP / np.fmax(self.situations.largest(np.abs(slope)), _STEEP))
+        return np.asarray(
+            _STEEP
+            / np.fmax(self.situations.largest(np.nan_to_num(np.abs(slope), posinf=0)), _STEEP)
+        )
 
     @cached_property
     def orientation(self) -> Array:

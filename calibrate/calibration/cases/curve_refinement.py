@@ -22,10 +22,9 @@ def checked(model: CodeModel, curves: Curves, tolerance: float) -> Curves:
     for refinements_left in (3, 2, 1, 0):
         which, spans = np.nonzero(suspect & curves.solved[:, :-1] & curves.solved[:, 1:])
         # The middle alone will not do: a cubic can cross the truth there, and miss on both sides.
-        places, owners = (
-            spans + _PLACES[:, None],
-            np.broadcast_to(which, (len(_PLACES), len(which))),
-        )
+        # That takes a corner, though, and a sampled β has none.
+        places = spans + _PLACES[: 1 if model.study.method == "sampling" else None, None]
+        owners = np.broadcast_to(which, places.shape)
         fresh = _solved_at(model, curves, owners.ravel(), places.ravel())
         betas, slopes = fresh.beta.reshape(places.shape), fresh.slope.reshape(places.shape)
         bent = ~np.all(np.abs(betas - _read(curves, owners, places)) <= tolerance, axis=0)
@@ -73,7 +72,14 @@ def _read(curves: Curves, which: Array, positions: Array) -> Array:
 
 
 def _solved_at(model: CodeModel, curves: Curves, which: Array, positions: Array) -> Solved:
-    return model.solve(np.exp(_log_z(curves, which, positions)), which, quick=True)
+    log_z = _log_z(curves, which, positions)
+    solved = model.solve(np.exp(log_z), which, quick=True)
+    # Where a situation cannot fail, any curve will do that stays above its case's lowest.
+    at = np.flatnonzero(solved.beta == np.inf)
+    cases = curves.situations.case[which[at]]
+    own = curves.at(log_z[at], which[at], cases)
+    solved.beta[at] = np.where(own > curves.lowest(log_z[at], cases), own, np.inf)
+    return solved
 
 
 @np.errstate(all="ignore")

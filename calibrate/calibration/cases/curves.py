@@ -17,6 +17,7 @@ from calibrate.progress import Progress, silent
 
 SPACING = 0.16
 _SOLVES_AT_ONCE = 200_000
+_CLEARANCE = 3.0  # In β.
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,8 @@ class Curves:
     def errors(self, log_z: Array, beta: Array) -> Array:
         """By how much each situation's `beta`, at its case's log z, lies above its curve."""
         cases = self.situations.case
-        return np.asarray(beta - self.at(log_z[cases], np.arange(len(beta)), cases))
+        errors = beta - self.at(log_z[cases], np.arange(len(beta)), cases)
+        return np.where(beta == np.inf, 0.0, errors)
 
     def through(self, log_z: Array, beta: Array) -> Curves:
         return replace(self, shift=self.shift + self.errors(log_z, beta))
@@ -90,26 +92,57 @@ class Curves:
         return np.asarray((self.low <= log_z) & (log_z <= self.high))
 
 
+@np.errstate(invalid="ignore")
 def tabulate(
     model: CodeModel, low: Array, high: Array, spacing: float = SPACING, progress: Progress = silent
 ) -> Curves:
+    method = model.study.method
+    # A sampled β costs more and has no corners, so a spline through fewer nodes carries it.
+    spacing *= 2 if method == "sampling" else 1
     nodes = max(3, int(np.ceil(np.max((high - low) / model.stride) / spacing)) + 1)
     cases, width = model.situations.case, (high - low) / (nodes - 1)
     beta, slope = np.empty((2, len(cases), nodes))
-    at_once = max(1, _SOLVES_AT_ONCE // nodes // (100 if model.study.method == "sampling" else 1))
+    at_once = max(1, _SOLVES_AT_ONCE // nodes // (20 if method == "sampling" else 1))
     for first in range(0, len(cases), at_once):
         progress("Tabulating β", first / len(cases))
-        which = np.arange(first, min(first + at_once, len(cases)))
+        which = model.situations.in_case_order[first : first + at_once]
         log_z = low[cases[which], None] + width[cases[which], None] * np.arange(nodes)
         solved = model.solve(np.exp(log_z).ravel(), np.repeat(which, nodes), quick=True)
         beta[which], slope[which] = solved.beta.reshape(-1, nodes), solved.slope.reshape(-1, nodes)
-        if model.study.method in ("sorm", "sampling"):
+        if method == "sorm":
             correction = (solved.beta - solved.form_beta).reshape(-1, nodes)
             change = np.gradient(correction, axis=1, edge_order=2) / width[cases[which], None]
             slope[which] += np.nan_to_num(change)
+    if method == "sampling":
+        slope = _sampled_slopes(beta, slope, width[cases, None])
     known = np.isfinite(beta) & np.isfinite(slope)
+    safe = beta == np.inf
     _bridge(beta, slope, known, width[cases])
+    if safe.any():
+        _lift(beta, slope, safe, known, model.situations)
     return Curves(low, high, model.situations, beta, slope, known)
+
+
+def _sampled_slopes(beta: Array, by_form: Array, width: Array) -> Array:
+    """Those of a cubic spline; beside a node without a β, differences, or else FORM's."""
+    from scipy.interpolate import CubicSpline
+
+    nodes = np.arange(beta.shape[1])
+    slope = beta @ CubicSpline(nodes, np.eye(len(nodes)))(nodes, 1).T / width
+    for other in (np.gradient(beta, axis=1) / width, by_form):
+        slope = np.where(np.isfinite(slope), slope, other)
+    return np.asarray(slope)
+
+
+def _lift(beta: Array, slope: Array, safe: Array, known: Array, situations: Situations) -> None:
+    """Where a situation cannot fail, put its curve well above that of one that can."""
+    of_cases = situations.of_cases
+    lowest = np.argmin(np.where(known, beta, np.inf)[of_cases], axis=0)
+    other = np.take_along_axis(of_cases.T, lowest, axis=1)[situations.case], np.arange(len(beta.T))
+    safe = safe & known[other]
+    lifted = safe & (beta < beta[other] + _CLEARANCE)
+    beta[lifted], slope[lifted] = beta[other][lifted] + _CLEARANCE, slope[other][lifted]
+    known |= safe
 
 
 def _bridge(beta: Array, slope: Array, known: Array, width: Array) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -13,11 +13,13 @@ from calibrate.calibration.study.batches import Batch, naming_the_case
 from calibrate.calibration.study.family import Family
 from calibrate.calibration.study.study import Study
 from calibrate.errors import InputError
-from calibrate.model.arrays import Array, Column
+from calibrate.model.arrays import Array, Column, Index
 from calibrate.model.dependence import nataf_factor
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
-from calibrate.reliability.form.design_points import nearest_points
+from calibrate.model.processes import Process
+from calibrate.reliability.form.design_points import can_turn, nearest_points
+from calibrate.reliability.sampling.batch_processes import MOST_PROCESSES
 
 
 @dataclass(frozen=True)
@@ -28,16 +30,22 @@ class SituationBatch:
     members: Array
     """Their positions in the batch."""
     leading: str
-    """Empty where no load has a companion, or none of those does any harm."""
+    """Empty where no load varies in time, or none of those does any harm."""
     limit_state: ExpressionLimitState
     start: Array | None = None
     """Where FORM starts, if not at the medians."""
+    processes: Mapping[str, Process] = field(default_factory=dict)
+    together: Column = False
+    """True in the cases in which sampling takes all the processes together, not in turn."""
 
     @property
     def cases(self) -> Array:
         return np.asarray(self.batch.cases[self.members])
 
-    def at(self, z: Array, index: Array | None = None) -> ExpressionLimitState:
+    def start_of(self, index: Array | None) -> Array | None:
+        return self.start if self.start is None or index is None else self.start[:, index]
+
+    def at(self, z: Array, index: Index | None = None) -> ExpressionLimitState:
         """The limit state of its cases, or of some of them, each at its own z."""
         chosen = self.limit_state if index is None else self.limit_state.take(index)
         return replace(chosen, constants={**chosen.constants, "z": z})
@@ -61,7 +69,37 @@ def situation_batches(study: Study, family: Family, batch: Batch, z: Array) -> l
                 )
                 present[name][at] = ~(away < there)
         situations.append(build(members, present))
-    return situations
+    if not (names := [name for name in roles.loads if name in batch.processes]):
+        return situations
+    together = combines_exactly(study, batch)
+    if not any(can_turn(part.limit_state) for part in situations):
+        # For a single process that only harms, its maximum is exact already.
+        harms = sum(roles.leads(name) & ~roles.doubtful(name, name) for name in names)
+        together &= (_count(batch, names) > 1) | (harms != 1) | roles.leads("")
+    return [
+        replace(
+            part,
+            processes={name: batch.processes[name].take(part.members) for name in names},
+            together=together[part.members],
+        )
+        for part in situations
+    ]
+
+
+def _count(batch: Batch, names: Iterable[str]) -> Array:
+    """How many of these loads each case has."""
+    return np.zeros(len(batch.cases), dtype=int) + sum(batch.leading(n).is_present for n in names)
+
+
+def process_count(batch: Batch) -> Array:
+    return _count(batch, batch.processes.keys() & batch.varying)
+
+
+def combines_exactly(study: Study, batch: Batch) -> Array:
+    """The cases whose varying loads are all processes, which sampling combines exactly."""
+    count = process_count(batch)
+    only = (count > 0) & (count == _count(batch, batch.varying))
+    return np.asarray(only & (count <= MOST_PROCESSES) & (study.level > 2))
 
 
 def _beta(situation: SituationBatch, z: Array) -> Array:
@@ -78,9 +116,9 @@ def _situation(
     present: Mapping[str, Array],
 ) -> SituationBatch:
     g = batch.limit_state
-    marginals = {name: m for name, m in batch.marginals.items() if name in g.names}
+    marginals = {name: batch.leading(name) for name in batch.marginals if name in g.names}
     for name, there in present.items():
-        marginals[name] = batch.companions[name].fixed_where(~there, 0.0)
+        marginals[name] = batch.accompanying(name, leading).fixed_where(~there, 0.0)
     constants = {name: value for name, value in batch.constants.items() if name in g.names}
     limit_state = ExpressionLimitState(g, marginals, constants)
     if members.size < len(batch.cases):

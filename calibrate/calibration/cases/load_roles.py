@@ -5,13 +5,14 @@ It can depend on the other variables too: a weight helps against sliding until f
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calibrate.calibration.study.batches import Batch
 from calibrate.model.arrays import Array, Column
 from calibrate.model.expressions.program import evaluate
+from calibrate.model.processes import Maximum
 
 FAR = 5.0
 """In standard normal space: a value so rare that it bounds a load's effect."""
@@ -35,10 +36,15 @@ class LoadRoles:
     """Judged with the lasting variables at their medians, or at adverse values (`_weak`)."""
 
     def __init__(self, batch: Batch, z: Array) -> None:
-        self._batch, self._g, self._count = batch, batch.limit_state, len(z)
-        self.loads = [name for name in batch.companions if name in self._g.names]
-        self._usual = {name: batch.companions[name].to_x(0.0) for name in self.loads}
-        medians = {name: m.to_x(0.0) for name, m in batch.marginals.items() if self.loads}
+        self._g, self._count = batch.limit_state, len(z)
+        self.loads = batch.varying
+        self._marginals, self._companions = dict(batch.marginals), dict(batch.companions)
+        for name, process in batch.processes.items():  # What counts is what it does while it acts.
+            acting = replace(process, presence=np.ceil(process.presence))
+            self._marginals[name] = acting.maximum(batch.reference_period)
+            self._companions[name] = acting.maximum(0.0)
+        self._usual = {name: self._usual_value(name) for name in self.loads}
+        medians = {name: m.to_x(0.0) for name, m in self._marginals.items() if self.loads}
         self._unloaded = {**batch.constants, **medians, "z": z} | dict.fromkeys(self.loads, 0.0)
         self._alone = {name: self._effect(name, {}) for name in self.loads}
         self._beside_others = {name: self._effect(name, self._usual) for name in self.loads}
@@ -61,7 +67,7 @@ class LoadRoles:
         """For each other load, the cases in which it is there while this one leads."""
         if not leading:
             return dict.fromkeys(self.loads, np.zeros(self._count, dtype=bool))
-        large, marginals = self._large(leading), self._batch.marginals
+        large, marginals = self._large(leading), self._marginals
         return {
             name: marginals[name].is_present & ~self._helps(name, self._usual[name], large)
             for name in self.loads
@@ -70,30 +76,38 @@ class LoadRoles:
 
     def doubtful(self, leading: str, name: str) -> Array:
         """Where an accompanying load helps in some states and harms in others."""
-        large, companion = self._large(leading), self._batch.companions[name]
-        side = np.sign(self._batch.marginals[name].mean)
+        large, companion = self._large(leading), self._companions[name]
+        side = np.sign(self._marginals[name].mean)
         changes = [
             self._g_at(name, x, others) - self._g_at(name, 0.0, others)
             for x in (self._usual[name], companion.to_x(FAR * side))
             for others in (large, large | self._weak)
         ]
         helps, harms = (np.any([sign * c > 0 for c in changes], axis=0) for sign in (1, -1))
-        return np.asarray(self._batch.marginals[name].is_present & helps & harms)
+        return np.asarray(self._marginals[name].is_present & helps & harms)
 
     def reverses(self, leading: str, present: Mapping[str, Array]) -> Array:
         """Where a leading load helps at its median, and does harm only once it is large."""
         there = {name: np.where(on, self._usual[name], 0.0) for name, on in present.items()}
-        return self._helps(leading, self._batch.marginals[leading].to_x(0.0), there)
+        return self._helps(leading, self._marginals[leading].to_x(0.0), there)
 
     def only_helps(self, name: str) -> Array:
         return np.asarray(self._alone[name].helps & ~self.leads(name))
+
+    def _usual_value(self, name: str) -> Column:
+        """The companion's median; for a load that is mostly 0, a small part of a large value."""
+        companion = self._companions[name]
+        median = companion.to_x(0.0)
+        if not isinstance(companion.family, Maximum):
+            return median
+        return np.where(median == 0, 0.1 * companion.to_x(FAR * np.sign(companion.scale)), median)
 
     def _large(self, leading: str) -> dict[str, Column]:
         alone = self._alone[leading]
         return {leading: np.where(alone.harms, alone.harmful, self._beside_others[leading].harmful)}
 
     def _adverse(self, name: str) -> Column:
-        high, low = (self._batch.marginals[name].to_x(u) for u in (_WEAK, -_WEAK))
+        high, low = (self._marginals[name].to_x(u) for u in (_WEAK, -_WEAK))
         at_high, at_low = (self._g_at(name, x, self._usual) for x in (high, low))
         return np.where(at_high < at_low, high, low)
 
@@ -104,7 +118,7 @@ class LoadRoles:
         return evaluate(self._g, {**self._unloaded, **others, name: x})
 
     def _effect(self, name: str, others: Mapping[str, Column]) -> _Effect:
-        median, high, low = (self._batch.marginals[name].to_x(u) for u in (0.0, FAR, -FAR))
+        median, high, low = (self._marginals[name].to_x(u) for u in (0.0, FAR, -FAR))
         without, at_median, at_high, at_low = (
             self._g_at(name, x, others) for x in (0.0, median, high, low)
         )

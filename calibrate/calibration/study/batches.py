@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from calibrate.calibration.study.family import Family, Template, signature
 from calibrate.calibration.study.keys import EQUATIONS, FORMULA_KEYS, TARGET
 from calibrate.calibration.study.study import Study
 from calibrate.errors import InputError, KeyPath, under
-from calibrate.model.arrays import Array, Column
+from calibrate.model.arrays import Array, Column, require
 from calibrate.model.definitions import Scope
 from calibrate.model.expressions.expression import Expression, symbol
 from calibrate.model.marginal import Marginal
+from calibrate.model.processes import Process
 from calibrate.model.variables import RandomVariable
 
 
@@ -31,10 +33,40 @@ class Batch:
     constants: Mapping[str, Column]
     """The numbers that rows and axes set, and the factors that are fixed."""
     marginals: Mapping[str, Marginal] = field(default_factory=dict)
+    """As stated, also for a process."""
     companions: Mapping[str, Marginal] = field(default_factory=dict)
     nominals: Mapping[str, Column] = field(default_factory=dict)
     factors: frozenset[str] = frozenset()
     """The factors whose names no row has taken over."""
+    reference_period: float | None = None
+
+    @cached_property
+    def processes(self) -> dict[str, Process]:
+        return {
+            name: variable.realise_process(
+                self.constants, self.marginals[name], self.nominals[name]
+            )
+            for name, variable in self.variables.items()
+            if variable.is_process
+        }
+
+    @property
+    def varying(self) -> list[str]:
+        """The loads in the limit state that vary in time."""
+        varies = self.companions.keys() | self.processes.keys()
+        return [name for name in self.variables if name in varies & self.limit_state.names]
+
+    def leading(self, name: str) -> Marginal:
+        """A variable's distribution over the reference period."""
+        process = self.processes.get(name)
+        return process.maximum(self.reference_period) if process else self.marginals[name]
+
+    def accompanying(self, name: str, leading: str) -> Marginal:
+        """A process takes its maximum over the leading load's interval, or else one value."""
+        if name not in self.processes:
+            return self.companions[name]
+        leader = self.processes.get(leading)
+        return self.processes[name].maximum(leader.interval if leader else 0.0)
 
     @property
     def limit_state(self) -> Expression:
@@ -126,7 +158,7 @@ def _batch(study: Study, family: Family, template: Template, cases: Array) -> Ba
     nominals: dict[str, Column] = {}
     batch = Batch(
         cases, formulas, tuple(combinations), scope.variables, constants,
-        marginals, companions, nominals, factors,
+        marginals, companions, nominals, factors, study.reference_period,
     )  # fmt: skip
     _check_names(study, batch, paths)
     for name, variable in scope.variables.items():
@@ -134,7 +166,32 @@ def _batch(study: Study, family: Family, template: Template, cases: Array) -> Ba
             marginals[name], nominals[name] = variable.realise(constants)
             if variable.companion:
                 companions[name] = variable.realise_companion(constants, nominals[name])
+            if variable.is_process:
+                _check_process(study, name, variable.realise_process(constants, marginals[name], 0))
     return batch
+
+
+def _check_process(study: Study, name: str, process: Process) -> None:
+    period = study.reference_period
+    if period is None:
+        message = "a process needs the study's reference_period. Add it, such as 50."
+        raise InputError(message, path=("interval",))
+    message = (
+        f"the interval of {{}} years is longer than the reference_period of {period:g}. Shorten "
+        "it, or remove it if the load keeps its value throughout."
+    )
+    require(process.interval <= period * (1 + 1e-9), message, "interval", process.interval)
+    message = (
+        "a period of {} years is shorter than the interval, within which the load keeps one value. "
+        "Remove it, or shorten the interval."
+    )
+    require(process.period >= process.interval * (1 - 1e-9), message, "period", process.period)
+    message = (
+        "a process is drawn afresh in each interval, so it cannot be correlated. Remove the "
+        "correlation, or put what the loads share into a lasting variable that multiplies them."
+    )
+    correlated = any(name in (pair.first, pair.second) for pair in study.correlations)
+    require(not correlated, message, "interval")
 
 
 def _column(study: Study, family: Family, name: str, cases: Array) -> Column:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
@@ -54,6 +55,18 @@ class Family:
         """For each name, the entry of `paths` that defines it in each case."""
         self.label_codes = {axis: whole.labels[axis] for axis in self._codes}
         self.label_values = {axis: list(codes) for axis, codes in self._codes.items()}
+        self.positions = np.arange(len(self.weights))
+        """Of its cases in the study's whole family."""
+
+    def take(self, cases: Array, weights: Array) -> Family:
+        """Some of the cases, with other weights."""
+        some = copy(self)
+        some.weights, some.kinds, some.positions = weights, self.kinds[cases], self.positions[cases]
+        some.numbers, some.definers, some.label_codes = (
+            {name: column[cases] for name, column in columns.items()}
+            for columns in (self.numbers, self.definers, self.label_codes)
+        )
+        return some
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -81,7 +94,7 @@ class Family:
         every = list(cases)
         if not self.label_codes:
             return "the only case"
-        names = [f"case {case + 1} ({self.describe(case)})" for case in every[:5]]
+        names = [f"case {self.positions[at] + 1} ({self.describe(at)})" for at in every[:5]]
         return listing(names + [""] * (len(every) - len(names)), separator="; ")
 
     def path(self, name: str, case: int) -> KeyPath | None:

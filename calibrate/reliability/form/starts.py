@@ -11,6 +11,7 @@ import numpy as np
 from calibrate.model.arrays import Array
 from calibrate.model.expressions.branches import branches, switches
 from calibrate.model.limit_state import ExpressionLimitState, LimitState
+from calibrate.model.processes import Maximum, well_into_action
 from calibrate.reliability.counted import CountedLimitState, EvaluationCounter
 from calibrate.reliability.form import batch
 from calibrate.reliability.form.batch import DesignPoints
@@ -30,6 +31,8 @@ def in_tails(limit_state: LimitState, points: DesignPoints) -> Starts:
     Two long-tailed loads can each have a design point. Each start has ‖u‖ ≈ β, so a g much
     lower than the tangent plane's is the sign of another.
     """
+    if isinstance(limit_state, ExpressionLimitState):
+        yield from _while_acting(limit_state, len(points.beta))
     beta, steepness = points.beta, points.steepness
     far = np.abs(beta) > 0.5
     alpha = np.where(far, points.alpha, 0.0)
@@ -49,6 +52,19 @@ def in_tails(limit_state: LimitState, points: DesignPoints) -> Starts:
         margin = limit_state.value(start) / (steepness * beta)
         at = np.flatnonzero(worthwhile & (margin < 0.5 * (1 - dot(alpha, start) / beta)))
         yield at, start[:, at]
+
+
+def _while_acting(limit_state: ExpressionLimitState, count: int) -> Starts:
+    """A load that is 0 at its median has no slope there: try each where it acts, and then all."""
+    together = np.zeros((limit_state.dimension, count))
+    for variable, marginal in enumerate(limit_state.marginals.values()):
+        if isinstance(marginal.family, Maximum):
+            start = np.zeros_like(together)
+            start[variable] = together[variable] = well_into_action(marginal)
+            at = np.flatnonzero(start[variable])
+            yield at, start[:, at]
+    at = np.flatnonzero(np.count_nonzero(together, axis=0) > 1)
+    yield at, together[:, at]
 
 
 def on_axes(limit_state: LimitState, points: DesignPoints, reach: Array) -> Starts:

@@ -1,95 +1,140 @@
-"""Importance sampling of many cases at once, each around its own design point.
+"""The sampled β of many cases: by lines where they serve, and else by adaptive importance sampling.
 
-All cases share their random numbers, so that β changes smoothly from one z to the next.
+Every case uses the same Sobol points, so β changes smoothly with z and a seed repeats exactly.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
-from calibrate.model.arrays import Array
-from calibrate.model.families import log_phi
+from calibrate.model.arrays import Array, keep_freed_memory
+from calibrate.model.expressions.branches import switches
 from calibrate.model.limit_state import ExpressionLimitState
+from calibrate.model.processes import Process
+from calibrate.reliability.counted import CountedLimitState
+from calibrate.reliability.form.batch import DesignPoints
+from calibrate.reliability.form.design_points import can_turn
+from calibrate.reliability.form.ihlrf import Status
+from calibrate.reliability.sampling import subset
+from calibrate.reliability.sampling.batch_lines import sample_lines
+from calibrate.reliability.sampling.batch_mixture import REPLICATES, sample_mixture
+from calibrate.reliability.sampling.batch_processes import LifeFailure
+from calibrate.reliability.sampling.batch_tools import (
+    Effort,
+    Sampled,
+    for_sampling,
+    sobol_normals,
+    without_far_side,
+)
+from calibrate.reliability.sampling.mixture import clustered
 
-_NEAR, _WIDE = 768, 256  # Points a block: about the design point, and over the whole space.
-_CASES_AT_ONCE = 24
-
-
-@dataclass(frozen=True)
-class Effort:
-    least_blocks: int
-    most_blocks: int
-    error: float
-    """The standard error of β at which a case stops."""
-
-
-@dataclass(frozen=True)
-class Sampled:
-    beta: Array
-    error: Array
-    """Its standard error."""
-    samples: Array
-    undefined: Array
-    """Samples at which g was undefined. They count as failures."""
+_ROUNDS = range(8, 15)  # 4,096 points, up to 262,144.
+_PROCESS_ROUNDS = range(3, 13)
+_MOST_PROCESS_VALUES = 1e8  # Of g, in one round.
+_EXPLORERS, _MOST_CENTRES = 3000, 8
+_UNKNOWN_BETA, _LARGEST_BETA = 5.0, 9.0
 
 
 @np.errstate(all="ignore")
 def sample(
-    limit_state: ExpressionLimitState, beta: Array, alpha: Array, effort: Effort, seed: int
+    limit_state: ExpressionLimitState, points: Sequence[DesignPoints], effort: Effort
 ) -> Sampled:
-    """β by sampling, given FORM's β and α; NaN where FORM has none."""
-    sums, squares, blocks, undefined = np.zeros((4, len(beta)))
-    sampled, error = np.full((2, len(beta)), np.nan)
-    running = np.flatnonzero(np.isfinite(beta))
-    for block in range(effort.most_blocks):
-        points = _points(limit_state.dimension, np.random.default_rng([seed, block]))
-        for first in range(0, len(running), _CASES_AT_ONCE):
-            at = running[first : first + _CASES_AT_ONCE]
-            estimate, lost = _block(limit_state.take(at), beta[at], alpha[:, at], points)
-            sums[at] += estimate
-            squares[at] += estimate**2
-            undefined[at] += lost
-        blocks[running] += 1
-        if block + 1 >= effort.least_blocks:
-            ratio = sums / blocks
-            spread = np.sqrt(np.maximum(squares / blocks - ratio**2, 0) / (blocks - 1))
-            log_tail = np.log(ratio) + special.log_ndtr(-np.abs(beta))
-            distance = -special.ndtri_exp(log_tail)
-            sampled = np.where(beta < 0, -distance, distance)
-            error = spread / ratio * np.exp(log_tail - log_phi(distance))
-            running = running[~(error[running] <= effort.error)]
-            if not running.size:
-                break
-    sampled[np.isinf(sampled)] = np.nan
-    return Sampled(sampled, error, blocks * (_NEAR + _WIDE), undefined)
+    """β of each case, given its design points, nearest first. It needs none."""
+    keep_freed_memory()
+    count, random = len(points[0].beta), frozenset(limit_state.marginals)
+    jumps = any(test.names & random for test in switches(limit_state.expression, 1000))
+    result = Sampled.empty(count)
+    if not jumps:
+        result = sample_lines(limit_state, points, can_turn(limit_state), effort)
+    if (left := np.flatnonzero(np.isnan(result.beta))).size:
+        quick = for_sampling(limit_state.take(left), len(left))
+        for at, case in enumerate(left.tolist()):
+            own = [mode.take(np.array([case])) for mode in points]
+            result.put([case], _sample_one(quick.take(at), own, jumps, effort))
+    return result
 
 
-def _points(dimension: int, rng: np.random.Generator) -> Array:
-    """Standard normal points. The first coordinate, which will lie along α, is stratified."""
-    points = rng.standard_normal((dimension, _NEAR + _WIDE))
-    strata = [(np.arange(count) + rng.random(count)) / count for count in (_NEAR, _WIDE)]
-    points[0] = special.ndtri(np.concatenate(strata))
-    return points
+def _sample_one(
+    limit_state: ExpressionLimitState, points: Sequence[DesignPoints], jumps: bool, effort: Effort
+) -> Sampled:
+    side = 1 if limit_state.value(np.zeros((limit_state.dimension, 1)))[0] > 0 else -1
+    if points[0].status[0] == Status.OUT_OF_REACH and not can_turn(limit_state):
+        return Sampled(*np.array([side * np.inf, 0, 0, 0]))
+    centres = design_centres(points, 0)
+    if (jumps or not centres.size) and side > 0:
+        centres = np.hstack([centres, _explored(limit_state, effort.seed)])
+    beta = np.linalg.norm(centres, axis=0).min(
+        initial=_UNKNOWN_BETA if not centres.size else np.inf
+    )
+
+    def failure(u: Array) -> Array:
+        g = limit_state.value(u)
+        return np.where(np.isnan(g), np.nan, g <= 0)
+
+    return sample_mixture(failure, centres, side * max(beta, 1e-9), _ROUNDS, effort)
 
 
-def _block(
-    limit_state: ExpressionLimitState, beta: Array, alpha: Array, points: Array
-) -> tuple[Array, Array]:
-    """One estimate of the far side's probability over FORM's, and the undefined samples."""
-    # A reflection turns the first axis onto ±α.
-    side = np.where(alpha[0] < 0, 1.0, -1.0)
-    mirror = -side * alpha
-    mirror[0] += 1
-    mirror /= np.linalg.norm(mirror, axis=0)
-    u = points[:, :, None] - 2 * mirror[:, None] * (points.T @ mirror)
-    spread = np.maximum(1.0, np.abs(beta) / 1.7)
-    u[:, :_NEAR] += (beta * alpha)[:, None]
-    u[:, _NEAR:] *= spread
-    radius, along = np.einsum("ipc,ipc->pc", u, u), np.einsum("ipc,ic->pc", u, alpha)
-    log_tail = special.log_ndtr(-np.abs(beta))
-    near = np.exp(beta * (along - beta / 2) + log_tail)
-    wide = np.exp(radius * (1 - spread**-2) / 2 - len(u) * np.log(spread) + log_tail)
-    g = limit_state.value(u)
-    far_side = (g > 0) == (beta < 0)
-    return np.sum(far_side / (_NEAR * near + _WIDE * wide), axis=0), np.isnan(g).sum(axis=0)
+def design_centres(points: Sequence[DesignPoints], case: int) -> Array:
+    """A case's design points, as columns."""
+    centres = np.array([mode.u[:, case] for mode in points]).T
+    return np.asarray(centres[:, [np.isfinite(mode.beta[case]) for mode in points]])
+
+
+def _explored(limit_state: ExpressionLimitState, seed: int) -> Array:
+    """Some failures that subset simulation finds, which needs no slope."""
+    random = np.random.default_rng(seed)
+    failures = subset.one_run(CountedLimitState(limit_state), _EXPLORERS, random).failures
+    if not failures.size:
+        return failures
+    return np.array([one.mean for one in clustered(failures, _MOST_CENTRES, random)]).T
+
+
+@np.errstate(all="ignore")
+def sample_processes(
+    limit_state: ExpressionLimitState,
+    processes: Mapping[str, Process],
+    period: float,
+    centres: Array,
+    beta: float,
+    effort: Effort,
+) -> Sampled:
+    """One case's β for failure at any time in the period, with all its processes together.
+
+    The marginals of the processes in `limit_state` are not used. `centres` are the design points
+    under each leading load, and `beta` is the lowest of their β, or NaN.
+    """
+    names = list(limit_state.marginals)
+    kept = [at for at, name in enumerate(names) if name not in processes]
+    lasting = replace(
+        limit_state, marginals={names[at]: limit_state.marginals[names[at]] for at in kept}
+    )
+    if limit_state.cholesky is not None:  # No process is correlated.
+        lasting = replace(lasting, cholesky=limit_state.cholesky[:, kept][:, :, kept])
+    guarded = without_far_side(limit_state, 1)
+    centres = centres[kept] if kept else np.zeros((1, 1))
+    acting = {name: p for name, p in processes.items() if p.maximum(period).is_present}
+    constants = {**guarded.constants, **dict.fromkeys(processes, 0.0)}
+
+    def values(u: Array) -> dict[str, Array]:
+        return {**constants, **lasting.to_x(u[: len(kept)])}
+
+    spread = 2 * sobol_normals(len(centres), 1, 32, effort.seed)[:, 0]
+    varied = values(np.hstack([centres, spread]))
+
+    def sampled_near(guess: float) -> Sampled:
+        least_pf = float(special.ndtr(-np.clip(guess + 0.3, 1, _LARGEST_BETA)))
+        failure = LifeFailure(guarded.expression, acting, period, varied, least_pf)
+        rng = np.random.default_rng(effort.seed)
+        most = int(np.log2(_MOST_PROCESS_VALUES / REPLICATES / failure.size)) + 1
+        rounds = range(_PROCESS_ROUNDS.start, np.clip(most, 5, _PROCESS_ROUNDS.stop))
+        return sample_mixture(
+            lambda u: failure(values(u), u.shape[1], rng), centres, guess, rounds, effort
+        )
+
+    result = sampled_near(guess := beta if np.isfinite(beta) else _UNKNOWN_BETA)
+    if abs(np.clip(result.beta, -1, 1) - np.clip(guess, -1, 1)) > 1 or result.beta > guess + 0.5:
+        # The nodes may not have reached far enough, or the wrong side was sampled.
+        result = sampled_near(float(np.clip(result.beta, -_LARGEST_BETA, _LARGEST_BETA)))
+    return result

@@ -29,6 +29,13 @@ class Gaussian:
         variances = np.maximum(self.variances, 1.0)
         return replace(self, variance=max(self.variance, 1.0), variances=variances)
 
+    def placed(self, normals: Array) -> Array:
+        """Its points for these standard normal ones."""
+        if self.axes is not None:
+            stretch = np.sqrt(self.variances / self.variance) - 1
+            normals = normals + (self.axes * stretch) @ (self.axes.T @ normals)
+        return np.asarray(normals * np.sqrt(self.variance) + self.mean[:, None])
+
 
 class Mixture:
     def __init__(self, gaussians: Sequence[Gaussian]) -> None:
@@ -61,11 +68,7 @@ class Mixture:
             self.gaussians, random.multinomial(count, self.shares), strict=True
         ):
             part, first = u[:, first : first + size], first + size
-            if gaussian.axes is not None:
-                stretch = np.sqrt(gaussian.variances / gaussian.variance) - 1
-                part += (gaussian.axes * stretch) @ (gaussian.axes.T @ part)
-            part *= np.sqrt(gaussian.variance)
-            part += gaussian.mean[:, None]
+            part[...] = gaussian.placed(part)
         return u
 
     def log_parts(self, u: Array) -> Array:

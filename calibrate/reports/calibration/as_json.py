@@ -10,7 +10,7 @@ from calibrate.calibration.cost_curve import cost_curve
 from calibrate.calibration.design_values import DesignValues
 from calibrate.calibration.factor_sets import FactorSet, governing_combinations
 from calibrate.calibration.run import Outcome
-from calibrate.reports.calibration import design_values
+from calibrate.reports.calibration import design_values, sampled
 from calibrate.reports.calibration.by_leading import beta_by_leading
 from calibrate.reports.json_output import Ready, jsonable
 
@@ -39,6 +39,7 @@ def calibration_json(outcome: Outcome) -> dict[str, Any]:
         "verification": [asdict(c) | {"difference": c.difference} for c in outcome.checks],
         "unconfirmed": unconfirmed(study),
     }
+    sampled.add_sampled_json(outcome, result)
     if outcome.objective.floors is not None:
         result["floors"] = outcome.objective.floors
     if study.level == 4 and outcome.has_objective:

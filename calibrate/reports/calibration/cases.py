@@ -9,6 +9,7 @@ from calibrate.calibration.run import Outcome
 from calibrate.calibration.study.family import Family
 from calibrate.model.arrays import Array
 from calibrate.reports.calibration.by_leading import columns_by_leading
+from calibrate.reports.calibration.sampled import sampled_columns
 from calibrate.reports.calibration.wording import ALPHA_ORDER, ALPHA_SIGN, SET_NAMES
 from calibrate.reports.document import Cells, Table
 
@@ -34,6 +35,8 @@ def cases_table(outcome: Outcome) -> Table:
     betas |= {f"β {SET_NAMES[name]}": chosen.beta for name, chosen in outcome.sets.items()}
     columns |= betas
     formats = {"case": "d", "weight": ".3%", **dict.fromkeys(betas, ".3f")}
+    sampled, sampled_formats = sampled_columns(outcome)
+    columns, formats = columns | sampled, formats | sampled_formats
     columns |= {f"z {SET_NAMES[name]}": chosen.z for name, chosen in outcome.sets.items()}
     for name, chosen in outcome.sets.items():
         columns[f"combination {SET_NAMES[name]}"] = governing_combinations(model, chosen)

@@ -6,11 +6,11 @@ import numpy as np
 
 from calibrate.calibration.objective import FORMULAS
 from calibrate.calibration.run import Outcome
-from calibrate.reports.calibration import wording
+from calibrate.reports.calibration import sampled, wording
 from calibrate.reports.calibration.equation import design_equation
 from calibrate.reports.calibration.grouping import by_value, load_ratio
 from calibrate.reports.calibration.wording import SET_NAMES
-from calibrate.reports.document import Chart, Series, Sheet, Table, Text, cell_text
+from calibrate.reports.document import Chart, Series, Sheet, Table, Text
 
 _WORST_CASES = 5
 
@@ -24,7 +24,11 @@ def summary_sheet(outcome: Outcome, notices: list[str]) -> Sheet:
     blocks += [Text(notice, "note", in_terminal=False) for notice in notices]
     if outcome.study.factors:
         blocks.append(_factors(outcome))
-    blocks += [_reliability(outcome), _worst_cases(outcome), Text(_trust(outcome))]
+    blocks += [
+        _reliability(outcome),
+        _worst_cases(outcome),
+        Text(sampled.sampling_statement(outcome)),
+    ]
     if outcome.has_objective:
         blocks.append(_chart(outcome))
     return Sheet("Summary", blocks, one_page=True)
@@ -45,6 +49,8 @@ def _headline(outcome: Outcome) -> Iterator[Text]:
             f"by {new.material - 1:+.1%}.",
             "strong",
         )
+        if verdict := sampled.sampled_verdict(outcome):
+            yield Text(verdict, "strong")
     elif outcome.is_evaluated:
         why = "No factors are proposed." if outcome.study.free_factors else "Every factor is fixed."
         yield Text(
@@ -80,9 +86,8 @@ def _settings(outcome: Outcome) -> str:
         "" if study.beta_min is None else f"Floor: β ≥ {study.beta_min:g}.",
         "Life-quality floor in each case." if "life_quality" in study.data else "",
         *(f"Constraint: {constraint.text}." for constraint in study.constraints),
+        sampled.combination_rule(outcome),
     ]
-    if outcome.model.situations.leading.any():
-        parts.append("Loads combine by Turkstra's rule, which overstates β a little.")
     return " ".join(filter(None, parts))
 
 
@@ -96,11 +101,17 @@ def _factors(outcome: Outcome) -> Table:
 
 def _reliability(outcome: Outcome) -> Table:
     measures = ["mean β (weighted)", "lowest β", "highest β", "objective", "change in material"]
+    measures += sampled.sampled_measures(outcome, "current")
     columns = {
-        SET_NAMES[name]: [s.beta_mean, s.beta_min, s.beta_max, s.objective, s.material - 1]
+        SET_NAMES[name]: [
+            *(s.beta_mean, s.beta_min, s.beta_max, s.objective, s.material - 1),
+            *sampled.sampled_measures(outcome, name).values(),
+        ]
         for name, s in outcome.sets.items()
     }
-    formats = dict.fromkeys(columns, (".3f", ".3f", ".3f", ".4g", "+.1%"))
+    formats = dict.fromkeys(
+        columns, (".3f", ".3f", ".3f", ".4g", "+.1%", ".3f", ".3f")[: len(measures)]
+    )
     notes = wording.gaps(outcome)
     if outcome.is_evaluated and not outcome.has_objective:
         notes = ["n/a: the objective could not be set up. The error says why."]
@@ -122,30 +133,6 @@ def _worst_cases(outcome: Outcome) -> Table:
         columns["target"] = outcome.objective.targets[cases]
     names = [f"{case + 1}: {family.describe(case)}" for case in cases]
     return Table("Lowest β", {"case": names, **columns}, dict.fromkeys(columns, ".3f"))
-
-
-def _trust(outcome: Outcome) -> str:
-    method = outcome.study.method
-    if outcome.checks:
-        differences = np.array([check.difference for check in outcome.checks])
-        if np.isnan(differences).any():
-            return "Importance sampling could not confirm every β that it checked."
-        ends = dict.fromkeys(cell_text(d, "+.3f") for d in (differences.min(), differences.max()))
-        return (
-            f"Checked by importance sampling, on the lowest, heaviest and most curved cases: its β "
-            f"differs from {method.upper()}'s by {' to '.join(ends)}."
-        )
-    if method == "sampling" and outcome.is_evaluated:
-        error = max(
-            chosen.solved.caveat[chosen.governing].max() for chosen in outcome.sets.values()
-        )
-        return f"Every β is sampled, with a standard error of {error:.3f} or less."
-    if method in ("mvfosm", "lognormal"):
-        return (
-            "A second-moment formula depends on how the limit state is written, and is not checked "
-            "by sampling. Compare it with Level III (--compare-levels)."
-        )
-    return "These β were not checked by sampling."
 
 
 def _chart(outcome: Outcome) -> Chart:

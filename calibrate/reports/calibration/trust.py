@@ -4,41 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from calibrate.calibration.cases.verification import LARGEST_DIFFERENCE
 from calibrate.calibration.run import Level, Outcome
 from calibrate.calibration.sensitivity import Sensitivity
-from calibrate.reports.calibration import wording
+from calibrate.reports.calibration import sampled, wording
 from calibrate.reports.document import Cells, Sheet, Table
 
 _SHOWN_IN_TERMINAL = 12
-
-
-def checks_table(outcome: Outcome) -> Table:
-    method, family = outcome.study.method.upper(), outcome.model.family
-    headings = ("case", "factors", "chosen as", f"β {method}", "β sampled", "standard error")
-    rows = [
-        (
-            f"{check.case + 1}: {family.describe(check.case)}",
-            wording.SET_NAMES[check.set],
-            *(check.why, check.beta, check.sampled_beta, check.standard_error),
-            *(check.difference, check.samples, check.undefined),
-        )
-        for check in outcome.checks
-    ]
-    notes = [
-        "Three quarters of the samples lie about the design point, and the rest over the whole "
-        f"space. A difference above {LARGEST_DIFFERENCE:g} gives a warning. A sample at which the "
-        "limit state is undefined counts as a failure."
-    ]
-    if any(np.isnan(check.sampled_beta) for check in outcome.checks):
-        notes.append("n/a: the samples gave no probability between 0 and 1.")
-    return Table.from_rows(
-        f"{method} against importance sampling",
-        (*headings, "difference", "samples", "undefined"),
-        rows,
-        formats={**dict.fromkeys(headings[3:], ".3f"), "difference": "+.3f"},
-        notes=notes,
-    )
 
 
 def shifts_table(found: Sensitivity, most: int | None = None) -> Table:
@@ -127,9 +98,9 @@ def levels_table(levels: Sequence[Level]) -> Table:
 
 
 def trust_sheets(outcome: Outcome) -> list[Sheet]:
-    sheets = []
-    if outcome.checks:
-        sheets.append(Sheet("Checks", [checks_table(outcome)], in_terminal=False))
+    sheets = sampled.processes_sheets(outcome)
+    if found := sampled.as_check(outcome):
+        sheets.append(sampled.checks_sheet(outcome, found))
     if outcome.sensitivity:
         sheets += sensitivity_sheets(outcome, outcome.sensitivity)
     if outcome.levels:
