@@ -133,9 +133,7 @@ def main():
         megabytes = peak_megabytes()
         with_report = timed(large, count, "-o", str(Path(name, "checked.xlsx")))
     print(f"{count:,} members: {whole:.1f} s and {megabytes:,.0f} MB")
-    print(
-        f"{count // 10:,} members: {tenth:.1f} s, so ten times as many take {whole / tenth:.1f} times"
-    )
+    print(f"{count // 10:,} members: {tenth:.1f} s; ten times as many: {whole / tenth:.1f} times")
     print(f"{count:,} members, with a workbook: {with_report:.1f} s and {peak_megabytes():,.0f} MB")
     slow = whole > LIMIT_SECONDS or whole > LIMIT_SCALING * tenth
     return int(slow or megabytes > LIMIT_MEGABYTES)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,13 +12,15 @@ from calibrate.errors import InputError, NoAnswerError
 from calibrate.files.members.member_settings import flat_statistics, read_statistics, study_settings
 from calibrate.model import keys
 from calibrate.progress import Progress
-from calibrate.steel.basis import Basis, Settings, read_basis
+from calibrate.steel.basis import PLAIN_SETTINGS, Basis, Settings, read_basis
+from calibrate.steel.units import SI, US
 
 if TYPE_CHECKING:
     from calibrate.api.calibration import Study
 
 FilePath = str | PathLike[str]
-_NOT_FACTORS = ("target", "risk_category", "a992")
+Answers = Mapping[str, str] | Iterable[str] | str
+_NOT_FACTORS = tuple(name for name in PLAIN_SETTINGS if name != "factors_from")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Options:
     factors: Mapping[str, float | str]
     study: Study | FilePath | None
     study_factors: str | None
+    plain: Mapping[str, object] = field(default_factory=dict)
+    """The settings that are a word or a text, such as `asce` and `project`."""
 
     @property
     def inputs(self) -> tuple[Path, ...]:
@@ -51,8 +55,10 @@ class Options:
         targets = {"target": self.target, "risk_category": self.risk_category}
         if given := {key: value for key, value in targets.items() if value is not None}:
             settings = {key: value for key, value in settings.items() if key not in targets} | given
-        if self.a992 is not None:
-            settings["a992"] = "yes" if self.a992 else "no"
+        for name, value in {"a992": self.a992, **self.plain}.items():
+            if value is not None:
+                is_flag = name in ("a992", "calculations")
+                settings[name] = ("yes" if value else "no") if is_flag else str(value)
         for statistics in self.statistics:
             settings |= _statistics(statistics)
         for name in self.factors:
@@ -63,6 +69,23 @@ class Options:
                 self.factors
             )
         return read_basis({**settings, **self.factors}), warnings
+
+
+def answers(given: Answers | None, option: str, example: str) -> dict[str, str]:
+    """A dict as it is, and texts such as "Crane=L" as a dict."""
+    if isinstance(given, Mapping):
+        return {str(name): str(answer) for name, answer in given.items()}
+    found = {}
+    for text in [given] if isinstance(given, str) else given or ():
+        name, _, answer = str(text).rpartition("=")
+        if not name.strip() or not answer.strip():
+            raise InputError(f"write '{text}' with an equals sign, as in {example}.", place=option)
+        found[name.strip()] = answer.strip()
+    return found
+
+
+def unit_system(units: str | None) -> str:
+    return "" if units is None else keys.keyword(units, (US, SI), "system of units")
 
 
 def _statistics(given: Mapping[str, Any] | FilePath) -> Settings:

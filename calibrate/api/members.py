@@ -2,181 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from calibrate.api.member_options import FilePath, Options
-from calibrate.api.result import Result
-from calibrate.errors import InputError, suggestion
-from calibrate.files.members.member_list import MemberList, member_list_of, read_member_list
-from calibrate.files.members.shape_table import w_shapes
+from calibrate.api.member_options import Answers, FilePath, Options, answers, unit_system
+from calibrate.api.member_results import (
+    MemberCheck,
+    MemberChecks,
+    checked_list,
+    checked_member,
+    checked_of,
+)
+from calibrate.files.members.member_list import (
+    Reading,
+    Records,
+    member_list_of,
+    read_member_list,
+)
+from calibrate.files.tables.row_choices import Rows, row_choices
 from calibrate.progress import Progress, silent
-from calibrate.reports.document import Report
-from calibrate.reports.json_output import jsonable
-from calibrate.reports.members.checked import Checked, Entry
-from calibrate.reports.members.json_form import list_json, member_json
-from calibrate.reports.members.report import members_report, warnings_of
-from calibrate.steel.assessment import assess
-from calibrate.steel.outcome import MemberOutcome
+from calibrate.steel.columns import column_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from calibrate.api.calibration import Study
 
-__all__ = ["MemberCheck", "MemberChecks", "check_member", "check_members"]
+__all__ = ["MemberCheck", "MemberChecks", "check_member", "check_members", "checked_of"]
 
 StudyFactors = Literal["proposed", "current"]
-
-
-class _Checks(Result):
-    def __init__(self, checked: Checked, inputs: tuple[Path, ...]) -> None:
-        self._checked, self._files = checked, inputs
-
-    @cached_property
-    def _document(self) -> Report:
-        return members_report(self._checked)
-
-    def _report(self) -> Report:
-        return self._document
-
-    def _json(self) -> dict[str, Any]:
-        return list_json(self._checked) | {"warnings": self.warnings}
-
-    def _inputs(self) -> tuple[Path, ...]:
-        return self._files
-
-    def _errors(self) -> list[str]:
-        return [entry.error for entry in self._checked.entries if entry.error]
-
-    @property
-    def warnings(self) -> list[str]:
-        """What deserves a second look, each with the members that it concerns."""
-        return warnings_of(self._checked)
-
-
-@dataclass(frozen=True)
-class _Field:
-    """An attribute that is the member's JSON entry of the same name."""
-
-    name: str
-
-    def __get__(self, member: MemberCheck | None, owner: type) -> Any:
-        return self if member is None else member._fields[self.name]
-
-
-class MemberCheck(_Checks):
-    """The check of one member. Printed, it shows the whole calculation.
-
-    Each attribute is the member's JSON entry of the same name. Where `error` is set, the results
-    are None.
-
-    Attributes
-    ----------
-    member : str
-        Its label, or its place in the list, such as "#3".
-    shape : str or None
-        The US name of the shape that was checked; None if no W-shape will do.
-    error : str or None
-        Why the member was refused, with the place in its file.
-    meets_code : bool or None
-        Whether every ratio of demand to design strength is at most 1.
-    meets_target : bool or None
-        Whether every β reaches its target.
-    ratio : float or None
-        The highest ratio of demand to design strength.
-    beta : float or None
-        The lowest β among the checks that have a target.
-    governing : str or None
-        The check that gives `beta`, such as "flexure".
-    lightest_for_code : str or None
-        The lightest W-shape that meets the code.
-    lightest_for_target : str or None
-        The lightest W-shape that meets both the code and the target.
-    not_checked : list of str
-        The limit states that were left out.
-    checks : dict
-        For each check by name, its `demand`, `design_strength`, `ratio`, `beta`, `alpha` and more.
-
-    Examples
-    --------
-    >>> beam = cal.check_member("W16x31", Lb=0, M_D=34, M_L=101)
-    >>> beam.governing, round(beam.checks["flexure"]["design_strength"], 1)
-    ('flexure', 202.5)
-    """
-
-    member = _Field("member")
-    shape = _Field("shape")
-    error = _Field("error")
-    meets_code = _Field("meets_code")
-    meets_target = _Field("meets_target")
-    ratio = _Field("ratio")
-    beta = _Field("beta")
-    governing = _Field("governing")
-    lightest_for_code = _Field("lightest_for_code")
-    lightest_for_target = _Field("lightest_for_target")
-    not_checked = _Field("not_checked")
-    checks = _Field("checks")
-
-    @cached_property
-    def _fields(self) -> dict[str, Any]:
-        return dict(jsonable(member_json(self._checked, self._checked.entries[0])))
-
-
-class MemberChecks(_Checks):
-    """The checks of a list of members, in the list's order.
-
-    Iterate over it, or index it by position or label, to get each `MemberCheck`.
-
-    Examples
-    --------
-    >>> beams = cal.check_members([{"member": "B1", "shape": "W16x31", "Lb": 0, "M_D": 100}])
-    >>> len(beams), beams["B1"].meets_code, beams[0].shape
-    (1, True, 'W16X31')
-    """
-
-    def __len__(self) -> int:
-        return len(self._checked.entries)
-
-    def __iter__(self) -> Iterator[MemberCheck]:
-        return (self[at] for at in range(len(self)))
-
-    def __getitem__(self, member: int | str) -> MemberCheck:
-        entries = self._checked.entries
-        if isinstance(member, str):
-            found = _labelled([entry.label for entry in entries], member)
-            if len(found) > 1:
-                raise InputError(f"{len(found)} rows are labelled '{member}'. Give a position.")
-            member = found[0]
-        return MemberCheck(replace(self._checked, entries=[entries[member]]), self._files)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The results as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row a member, in the list's order. The columns are the attributes of
-            `MemberCheck`, without `checks`.
-
-        Examples
-        --------
-        >>> beams = cal.check_members([{"shape": "W16x31", "Lb": 0, "M_D": 100}])
-        >>> beams.to_frame()["ratio"].round(3).tolist()
-        [0.691]
-        """
-        import pandas as pd
-
-        names = [name for name, one in vars(MemberCheck).items() if isinstance(one, _Field)]
-        return pd.DataFrame([member._fields for member in self])[names].drop(columns="checks")
+Edition = Literal["7-16", "7-22"]
 
 
 def check_members(
-    members: FilePath | Iterable[Mapping[str, Any]] | pd.DataFrame,
+    members: FilePath | Iterable[FilePath] | Records | pd.DataFrame,
     *,
     sheet: str | None = None,
     target: float | None = None,
@@ -186,14 +47,30 @@ def check_members(
     factors: Mapping[str, float] | None = None,
     study: Study | FilePath | None = None,
     study_factors: StudyFactors | None = None,
+    asce: Edition | None = None,
+    wind: Literal["both", "given"] | None = None,
+    units: Literal["US", "SI"] | None = None,
+    project: str | None = None,
+    by: str | None = None,
+    checked: str | None = None,
+    date: str | None = None,
+    calculations: bool | None = None,
+    fill: Mapping[str, float | str | bool] | None = None,
+    column: Answers | None = None,
+    bracing: FilePath | Records | pd.DataFrame | None = None,
+    load: Answers | None = None,
+    keep_rows: Rows = (),
+    skip_rows: Rows = (),
+    progress: Progress | None = None,
 ) -> MemberChecks:
     """Check a list of W-sections against AISC 360 and a target β.
 
     Parameters
     ----------
-    members : path, DataFrame or iterable of dict
+    members : path, list of paths, DataFrame or iterable of dict
         A .csv or .xlsx file, a DataFrame, or one dict a member. The columns are those that
-        `calibrate check --help` lists. A heading may name a unit, as in "M_D [kN·m]".
+        `calibrate check --help` lists. A heading may name a unit, as in "M_D [kN·m]". Or an
+        export of ETABS or SAP2000: a workbook, or its CSV files, or their folder.
     sheet : str, optional
         The workbook's sheet with the list. Default: "Member list", or the first with loads.
     target : float, optional
@@ -210,6 +87,30 @@ def check_members(
         A study whose combinations and factors replace the code's.
     study_factors : {"proposed", "current"}, optional
         Which of the study's sets of factors to use. Default "proposed".
+    asce : {"7-16", "7-22"}, optional
+        The edition of ASCE 7 that the loads and combinations follow. Default "7-16".
+    wind : {"both", "given"}, optional
+        Whether the wind acts in both signs. Default "given"; for an export, "both".
+    units : {"US", "SI"}, optional
+        The system of the results, and of numbers that name no unit. Default: US, unless any unit
+        is SI, and then every quantity must name its own.
+    project, by, checked, date : str, optional
+        The title block of the calculation.
+    calculations : bool, optional
+        Whether the workbook holds each member's calculation. Default False.
+    fill : dict, optional
+        Values for empty cells by column, as in {"Lb": 0}; of an export, for every member.
+    column : dict or list of str, optional
+        What a heading means, as in {"DL": "w_D [plf]"} or ["Zone=keep"]. "keep" carries the
+        column to the output unread.
+    bracing : path, DataFrame or iterable of dict, optional
+        For an export: a table of `member` and any member columns, such as `Lb`.
+    load : dict or list of str, optional
+        For an export: a case's kind of load, as in {"Crane": "L"} or ["Temp=none"].
+    keep_rows, skip_rows : int, str or list, optional
+        Rows to read, or to leave out, whatever they look like: 7 or "7-9", as Excel numbers them.
+    progress : callable, optional
+        Called now and then with the name of a step and the share of it that is done.
 
     Returns
     -------
@@ -219,7 +120,7 @@ def check_members(
     Raises
     ------
     InputError
-        If the file cannot be read, a column is unknown, or an option is wrong.
+        If the file cannot be read, a column or a load case is in doubt, or an option is wrong.
     NoAnswerError
         If `study` gives no proposal.
 
@@ -231,20 +132,37 @@ def check_members(
     [False, True]
     """
     files = [] if statistics is None else [statistics]
-    options = Options(target, risk_category, files, a992, factors or {}, study, study_factors)
-    if isinstance(members, str | PathLike):
-        path = Path(members)
-        return checked_list(read_member_list(path, {}, sheet), options, inputs=(path,))
-    if sheet is not None:
-        raise InputError("only a workbook has sheets. Leave out sheet.")
-    if hasattr(members, "to_dict") and hasattr(members, "notna"):
-        frame: Any = members
-        members = frame.astype(object).where(frame.notna(), None).to_dict("records")
+    plain: dict[str, object] = {"asce": asce, "wind": wind, "calculations": calculations}
+    plain |= {"project": project, "by": by, "checked": checked, "date": date}
+    options = Options(
+        target, risk_category, files, a992, factors or {}, study, study_factors, plain
+    )
+    reading = Reading(
+        sheet,
+        {column_name(name): value for name, value in (fill or {}).items()},
+        answers(column, "column", "DL=w_D"),
+        answers(load, "load", "Crane=L"),
+        Path(bracing) if isinstance(bracing, str | PathLike) else _records(bracing),
+        unit_system(units),
+    )
+    items = [members] if isinstance(members, str | PathLike) else list(_records(members))
 
     def place(row: int, column: str) -> str:
         return f"row {row + 1}" + f", column '{column}'" * bool(column)
 
-    return checked_list(member_list_of(members, place), options)
+    with row_choices(keep_rows, skip_rows):
+        if items and all(isinstance(item, str | PathLike) for item in items):
+            source = read_member_list([Path(item) for item in items], reading)
+        else:
+            source = member_list_of(items, place, reading)
+    return checked_list(source, options, progress=progress or silent)
+
+
+def _records(table: Any) -> Any:
+    """A DataFrame as one dict a row, and anything else as it is."""
+    if hasattr(table, "to_dict") and hasattr(table, "notna"):
+        return table.astype(object).where(table.notna(), None).to_dict("records")
+    return table
 
 
 def check_member(
@@ -257,6 +175,14 @@ def check_member(
     factors: Mapping[str, float] | None = None,
     study: Study | FilePath | None = None,
     study_factors: StudyFactors | None = None,
+    asce: Edition | None = None,
+    wind: Literal["both", "given"] | None = None,
+    units: Literal["US", "SI"] | None = None,
+    project: str | None = None,
+    by: str | None = None,
+    checked: str | None = None,
+    date: str | None = None,
+    progress: Progress | None = None,
     **columns: float | str | bool | None,
 ) -> MemberCheck:
     """Check one W-section against AISC 360 and a target β.
@@ -279,6 +205,17 @@ def check_member(
         A study whose combinations and factors replace the code's.
     study_factors : {"proposed", "current"}, optional
         Which of the study's sets of factors to use. Default "proposed".
+    asce : {"7-16", "7-22"}, optional
+        The edition of ASCE 7 that the loads and combinations follow. Default "7-16".
+    wind : {"both", "given"}, optional
+        Whether the wind acts in both signs. Default "given"; for an export, "both".
+    units : {"US", "SI"}, optional
+        The system of the results, and of numbers that name no unit. Default: US, unless any unit
+        is SI, and then every quantity must name its own.
+    project, by, checked, date : str, optional
+        The title block of the calculation.
+    progress : callable, optional
+        Called now and then with the name of a step and the share of it that is done.
     **columns : float, str or bool
         The columns of a member list, such as `Lb`, `M_D` and `M_L`. Loads are unfactored. Units
         are kip, ft and ksi, unless a string names another: Lb="6 m".
@@ -302,61 +239,9 @@ def check_member(
     (True, 2.41, 'W18X35')
     """
     files = [] if statistics is None else [statistics]
-    options = Options(target, risk_category, files, a992, factors or {}, study, study_factors)
-    return checked_member({"shape": shape, **columns}, options)
-
-
-def checked_of(result: _Checks) -> Checked:
-    """The inner result, for the command and the page."""
-    return result._checked
-
-
-def checked_member(
-    columns: Mapping[str, Any], options: Options, prefix: str = "", progress: Progress = silent
-) -> MemberCheck:
-    """Check one member, and raise if it is refused. An error names `prefix` + its column."""
-
-    def place(row: int, column: str) -> str:
-        return "" if column in ("", "shape") else prefix + column
-
-    result = checked_list(member_list_of([columns], place), options, progress=progress)[0]
-    if result.error:
-        raise InputError(result.error)
-    return result
-
-
-def checked_list(
-    source: MemberList,
-    options: Options,
-    *,
-    inputs: tuple[Path, ...] = (),
-    only: str | None = None,
-    progress: Progress = silent,
-) -> MemberChecks:
-    """Check the rows of a list, or those labelled `only`."""
-    basis, warnings = options.basis(source.settings, progress)
-    source = replace(source, warnings=[*source.warnings, *warnings])
-    rows = dict(enumerate(source.rows))
-    if only is not None:
-        rows = {at: rows[at] for at in _labelled([row.label for row in source.rows], only)}
-    members = [row.member for row in rows.values() if row.member]
-    outcomes = iter(assess(members, w_shapes(), basis, progress))
-    entries = []
-    for at, row in rows.items():
-        if row.error:
-            column = str(row.error.path[0]) if row.error.path else ""
-            outcome = MemberOutcome(error=row.error.message, error_column=column)
-        else:
-            outcome = next(outcomes)
-        error = InputError(outcome.error, place=source.place(at, outcome.error_column))
-        entries.append(Entry(at + 1, row, outcome, str(error) if outcome.error else ""))
-    return MemberChecks(Checked(source, entries, basis), (*inputs, *options.inputs))
-
-
-def _labelled(labels: list[str], label: str) -> list[int]:
-    """The rows with this label; or, for `#3`, the third."""
-    found = [at for at, own in enumerate(labels) if own == label]
-    found = found or [at for at in range(len(labels)) if label == f"#{at + 1}"]
-    if not found:
-        raise InputError(f"no member is labelled '{label}'. {suggestion(label, labels)}")
-    return found
+    plain: dict[str, object] = {"asce": asce, "wind": wind}
+    plain |= {"project": project, "by": by, "checked": checked, "date": date}
+    options = Options(
+        target, risk_category, files, a992, factors or {}, study, study_factors, plain
+    )
+    return checked_member({"shape": shape, **columns}, options, "", progress or silent, units)

@@ -1,102 +1,170 @@
-"""A member list, from a file or from rows in memory. A bad row keeps its place and its reason."""
+"""A member list, from files or from rows in memory. A bad row keeps its place and its reason."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from calibrate.errors import InputError, listing
-from calibrate.files.members.member_table import column_positions, new_column, table_and_settings
-from calibrate.files.members.row_reader import Cells, Row, RowReader, is_blank
-from calibrate.files.tables.header import split_unit
-from calibrate.files.tables.numerals import marks_shown
-from calibrate.files.tables.quantities import numeral_of
-from calibrate.steel.basis import Settings
-from calibrate.steel.columns import COLUMNS, TEXT
-from calibrate.steel.units import SI, US, find_unit
+from calibrate.files.members.export.assumptions import NOTES
+from calibrate.files.members.export.bracing import NAME_HEADINGS
+from calibrate.files.members.export.export_list import export_list, is_export, remark_on_forces
+from calibrate.files.members.export.saved_forces import FORCES_SHEET, attach_saved_forces
+from calibrate.files.members.export.tables import letters, title_of
+from calibrate.files.members.heading_words import KINDS
+from calibrate.files.members.member_table import LIST_SHEET, ListFile
+from calibrate.files.members.row_reader import RowReader
+from calibrate.files.members.rows import MemberList, Row, check_length
+from calibrate.files.members.schedule import Place, Schedule, schedule_in, schedule_of
+from calibrate.files.members.stations import members_among
+from calibrate.files.members.typed_cells import unit_of
+from calibrate.steel.columns import TEXT
+from calibrate.steel.units import SI, US
 
-__all__ = ["MemberList", "Row", "member_list_of", "read_member_list"]
+__all__ = ["MemberList", "Reading", "Row", "member_list_of", "read_member_list"]
 
-MAX_MEMBERS = 20_000
-
-Place = Callable[[int, str], str]
-"""Names the place of a row in its file, or of one cell, given the row's position and a column."""
+Records = Iterable[Mapping[str, object]]
 
 
 @dataclass(frozen=True)
-class MemberList:
-    rows: Sequence[Row]
-    units: Mapping[str, str]
-    """By column, the unit that its heading names; '' if none."""
-    system: str
-    place: Place
-    settings: Settings = field(default_factory=dict)
-    warnings: Sequence[str] = ()
+class Reading:
+    """What the user says about how a list is to be read."""
+
+    sheet: str | None = None
+    fill: Mapping[str, object] = field(default_factory=dict)
+    """By column, a value for the cells that are empty."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """By heading, the column that it is, or `keep`."""
+    loads: Mapping[str, str] = field(default_factory=dict)
+    """By case of an export, its kind of load."""
+    bracing: Path | Records | None = None
+    units: str = ""
+    """US or SI: the system of numbers that name no unit, and of the results."""
+
+    def refuse_export_options(self, cure: str = "Leave it out.") -> None:
+        for option, given in (("--load", self.loads), ("--bracing", self.bracing is not None)):
+            if given:
+                raise InputError(f"this is for an export of ETABS or SAP2000. {cure}", place=option)
 
 
-def read_member_list(path: Path, fill: Mapping[str, object], sheet: str | None) -> MemberList:
-    """The list in a file. `fill` gives values, by column, for the cells that are empty."""
-    table, settings = table_and_settings(path, sheet)
-    positions = column_positions(table)
+def read_member_list(paths: Sequence[Path], reading: Reading) -> MemberList:
+    """A list or a checked workbook; or an export, in one file or several, or a folder of them."""
+    files = [file for path in paths for file in _files_at(path)]
+    first = files[0]
+    is_list = reading.sheet is not None or first.has_sheet(LIST_SHEET) or not is_export(first)
+    if len(files) > 1:
+        for file in (file for file in files if not is_export(file)):
+            message = "only the tables of an export can be read together. Check each list alone."
+            raise InputError(message, place=str(file.path))
+    if is_list:
+        return _typed_list(first, reading)
+    if not isinstance(reading.bracing, Path):
+        records = None if reading.bracing is None else _bracing_records(reading.bracing, reading)
+        return export_list(files, reading.fill, reading.loads, records, reading.units)
+    table = ListFile(reading.bracing).table(None)
+    if any(title_of(line) for line in table.grid.lines[:1]):
+        message = (
+            "this is a table of the program's own, in which 0 means that the program decides. "
+            "Give the lengths under the headings member, Lb, KLx and so on."
+        )
+        raise InputError(message, place=str(reading.bracing))
+    bracing = schedule_in(table, _with_member_heading(table.headings, reading.columns))
+    found = export_list(files, reading.fill, reading.loads, bracing, reading.units)
+    return replace(
+        found,
+        warnings=[*found.warnings, *table.warnings],
+        accounts=[table.account(), *found.accounts],
+        files=(*found.files, reading.bracing),
+    )
 
-    def cell(row: int, name: str) -> object:
-        value = table.rows[row][positions[name]]
-        is_label = name in ("member", "shape", "note") and not str(value).startswith(("=", "#"))
-        return table.text(row, positions[name]) if is_label else value
 
-    def place(row: int, name: str) -> str:
-        return table.place(row, positions.get(name))
+def member_list_of(
+    records: Records, place: Place, reading: Reading, may_carry: bool = True
+) -> MemberList:
+    """The list in rows such as {"shape": "W16x31", "Lb": "6 m", "M_D [kN·m]": 46}."""
+    if reading.sheet is not None:
+        raise InputError("only a workbook has sheets. Leave out sheet.")
+    reading.refuse_export_options()
+    schedule = schedule_of(records, place, reading.columns, may_carry)
+    rows = members_among(schedule.rows)
+    check_length(len(rows), "")
+    reader = RowReader(schedule.units, schedule.notation, bare=reading.units)
+    reader.read(rows, reading.fill)
+    return MemberList(rows, reader.units, reader.system, {}, reader.warnings, kept=schedule.kept)
 
-    _check_length(len(table.rows), str(path))
-    cells = [{name: cell(row, name) for name in positions} for row in range(len(table.rows))]
-    units = {name: table.units[at] for name, at in positions.items()}
-    typed = (line.cells for line in table.grid.lines)
-    marks = _decimal_marks(cell for line in typed for cell in line[1:])
-    reader = RowReader(units, marks, table.grid.delimiter == ";")
-    rows = reader.rows(cells, fill)
-    warnings = [*table.warnings, *_mixed_systems(units, reader.metric_name)]
-    return MemberList(rows, reader.units, reader.system, place, settings, warnings)
+
+def _files_at(path: Path) -> list[ListFile]:
+    if path.suffix or not path.is_dir():
+        return [ListFile(path)]
+    tables = (ListFile(file) for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv")
+    return [file for file in tables if is_export(file)] or [ListFile(path)]
+
+
+def _with_member_heading(headings: Iterable[str], answers: Mapping[str, str]) -> dict[str, str]:
+    """In a table of bracing, the program's own headings name the member too."""
+    every = list(headings)
+    named = [heading for heading in every if letters(heading) in NAME_HEADINGS]
+    has_own = any(letters(heading) in ("member", "label") for heading in every)
+    return dict.fromkeys(named[:1], "keep" if has_own else "member") | dict(answers)
+
+
+def _bracing_records(records: Records, reading: Reading) -> Schedule:
+    every = list(records)
+    headings = {str(key) for record in every if isinstance(record, Mapping) for key in record}
+
+    def place(row: int, column: str) -> str:
+        return f"bracing, row {row + 1}" + f", column '{column}'" * bool(column)
+
+    return schedule_of(every, place, _with_member_heading(headings, reading.columns))
+
+
+def _typed_list(file: ListFile, reading: Reading) -> MemberList:
+    table = file.table(reading.sheet)
+    has_forces = file.has_sheet(FORCES_SHEET) and table.grid.sheet == LIST_SHEET
+    cure = f"In a checked workbook, edit the sheets {LIST_SHEET} and {FORCES_SHEET}."
+    reading.refuse_export_options(cure if has_forces else "Leave it out.")
+    settings = file.settings()
+    if not table.rows:
+        check_length(0, str(file.path))
+    schedule = schedule_in(table, reading.columns)
+    rows = members_among(schedule.rows)
+    check_length(len(rows), str(file.path))
+    system, unread, warnings = "", list[str](), list(table.warnings)
+    if has_forces and file.workbook:
+        system, unread, unlisted = attach_saved_forces(file.workbook, rows)
+        if unlisted:
+            warnings.append(f"'{LIST_SHEET}' has no row for {listing(unlisted)}: not checked.")
+        if unread:
+            warnings.append(
+                f"the model's loads {listing(unread)} were not read, and are not checked."
+            )
+    reader = RowReader(schedule.units, schedule.notation, system, reading.units)
+    reader.read(rows, reading.fill)
+    remark_on_forces(rows, unread)
+    return MemberList(
+        rows,
+        reader.units,
+        reader.system,
+        {"wind": "both", **settings} if has_forces else settings,
+        [*warnings, *reader.warnings, *_mixed_systems(schedule.units, reader.metric_name)],
+        NOTES if has_forces else (),
+        [table.account()],
+        (file.path,),
+        schedule.kept,
+        unread,
+    )
 
 
 def _mixed_systems(units: Mapping[str, str], metric_name: str) -> Iterator[str]:
     """Warn of US headings in a metric list: the blank list has US units, and one may be left in."""
     named: dict[str, list[str]] = {US: [], SI: []}
     for name, unit in units.items():
-        if unit and name in COLUMNS and COLUMNS[name].kind != TEXT:
-            named[find_unit(unit, COLUMNS[name].kind).system].append(f"{name} [{unit}]")
+        if unit and KINDS.get(name) not in (None, "", TEXT):
+            try:
+                named[unit_of(unit, KINDS[name]).system].append(f"{name} [{unit}]")
+            except InputError:
+                continue  # Its cells name their own units.
     if named[US] and (metric := next(iter(named[SI]), metric_name)):
         yield (
             f"{metric} is metric, but these columns are read in US units: {listing(named[US])}. "
             "Check that this is meant."
         )
-
-
-def member_list_of(records: Iterable[Mapping[str, object]], place: Place) -> MemberList:
-    """The list in rows such as {"shape": "W16x31", "Lb": "6 m", "M_D [kN·m]": 46}."""
-    cells: list[Cells] = []
-    for number, record in enumerate(records):
-        cells.append({})
-        if not isinstance(record, Mapping):
-            message = "give each member as a dict, such as {'shape': 'W16x31', 'M_D': 34}."
-            raise InputError(message, place=place(number, ""))
-        for heading, value in record.items():
-            name, unit = split_unit(str(heading))
-            name = new_column(name, unit, cells[-1])
-            text = str(value).strip()
-            is_bare = not is_blank(value) and numeral_of(text) == text
-            cells[-1][name] = f"{text} {unit}" if unit and is_bare else value
-    _check_length(len(cells), "")
-    reader = RowReader({name: "" for row in cells for name in row}, set(), False)
-    rows = reader.rows(cells, {})
-    return MemberList(rows, reader.units, reader.system, place)
-
-
-def _check_length(count: int, place: str) -> None:
-    if not count:
-        raise InputError("there are no members. Add a row for each.", place=place)
-    if count > MAX_MEMBERS:
-        message = f"there are {count:,} members, and the limit is {MAX_MEMBERS:,}. Split the list."
-        raise InputError(message, place=place)
-
-
-def _decimal_marks(cells: Iterable[object]) -> set[str]:
-    return marks_shown(numeral_of(cell) for cell in set(cells) if isinstance(cell, str))

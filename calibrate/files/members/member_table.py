@@ -1,90 +1,72 @@
-"""Where a member list stands in a file: its sheet, and which column is which."""
+"""Where a member list stands in a file: on which sheet, and with which settings."""
 
-from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 
 from calibrate.errors import InputError, listing
+from calibrate.files.members.export.saved_forces import FORCES_SHEET
+from calibrate.files.members.heading_words import EXPECTED, LOAD_HEADINGS
 from calibrate.files.members.member_settings import SETTINGS_SHEET, settings_in
 from calibrate.files.reading import read_bytes
 from calibrate.files.tables.csv_file import csv_grid
-from calibrate.files.tables.grid import Grid, Line
 from calibrate.files.tables.header import SAMPLE_LINES, expected_count
 from calibrate.files.tables.tabular import DataTable, read_table
 from calibrate.files.tables.xlsx_file import Workbook, is_workbook
 from calibrate.steel.basis import Settings
-from calibrate.steel.columns import COLUMNS, HEADINGS, TEXT, column_name, is_column
-from calibrate.steel.units import find_unit
 
 LIST_SHEET = "Member list"
-_RESULT_SHEETS = ("Summary", "Members", "Verdicts", "Not checked", "Checks", "Design points")
 
 
-def table_and_settings(path: Path, sheet: str | None) -> tuple[DataTable, Settings]:
-    if path.suffix.lower() == ".toml":
-        message = "a member list is a .csv or .xlsx file. For a study's factors, use --study."
-        raise InputError(message, place=str(path))
-    content = read_bytes(path)
-    if not is_workbook(path, content):
-        if sheet is not None:
-            raise InputError("only a workbook has sheets. Leave out --sheet.", place=str(path))
-        return DataTable(csv_grid(content, str(path), HEADINGS), HEADINGS), {}
-    workbook = Workbook(content, str(path))
-    is_report = workbook.find(SETTINGS_SHEET) is not None
-    settings = settings_in(workbook.grid(SETTINGS_SHEET)) if is_report else {}
-    if sheet is not None:
-        return DataTable(workbook.grid(sheet), HEADINGS), settings
-    names = (name for name in workbook.visible_names if not (is_report and name in _RESULT_SHEETS))
-    lists = {name: grid for name in names if _header(grid := workbook.grid(name))}
-    chosen = workbook.find(LIST_SHEET) or max(lists, key=lambda n: _has_loads(lists[n]), default="")
-    if not chosen:
-        return read_table(path, expected=HEADINGS), settings
-    table = DataTable(lists.pop(chosen) if chosen in lists else workbook.grid(chosen), HEADINGS)
-    if lists:
-        others = listing(f"'{name}'" for name in lists)
-        table.warnings.append(
-            f"{path}: only the sheet '{chosen}' was checked, not {others}. "
-            f'Check each in turn, as with --sheet "{next(iter(lists))}".'
-        )
-    return table, settings
+class ListFile:
+    """A workbook, or else delimited text."""
 
+    def __init__(self, path: Path) -> None:
+        if path.suffix.lower() == ".toml":
+            message = "a member list is a .csv or .xlsx file. For a study's factors, use --study."
+            raise InputError(message, place=str(path))
+        self.path, self.content = path, read_bytes(path)
+        is_book = is_workbook(path, self.content)
+        self.workbook = Workbook(self.content, str(path)) if is_book else None
 
-def _header(grid: Grid) -> Line | None:
-    lines = grid.lines[:SAMPLE_LINES]
-    return next((line for line in lines if expected_count(line, HEADINGS) > 1), None)
+    def has_sheet(self, name: str) -> bool:
+        return self.workbook is not None and self.workbook.find(name) is not None
 
+    def settings(self) -> Settings:
+        if self.workbook is None or not self.has_sheet(SETTINGS_SHEET):
+            return {}
+        return settings_in(self.workbook.grid(SETTINGS_SHEET))
 
-def _has_loads(grid: Grid) -> bool:
-    loads = [name for name, column in COLUMNS.items() if column.is_load]
-    return (header := _header(grid)) is not None and expected_count(header, loads) > 0
+    def table(self, sheet: str | None) -> DataTable:
+        workbook, file = self.workbook, str(self.path)
+        if workbook is None:
+            if sheet is not None:
+                raise InputError("only a workbook has sheets. Leave out --sheet.", place=file)
+            return DataTable(csv_grid(self.content, file, EXPECTED), EXPECTED, records="members")
+        others: list[str] = []
+        if sheet is None:
+            lists = self._lists(workbook)
+            sheet = workbook.find(LIST_SHEET) or max(lists, key=lists.__getitem__, default=None)
+            if sheet is None:
+                return read_table(self.path, expected=EXPECTED, records="members")
+            others = [name for name in lists if name != sheet]
+        table = DataTable(workbook.grid(sheet), EXPECTED, records="members")
+        if not self.has_sheet(SETTINGS_SHEET):
+            unread = (name for name in workbook.visible_names if name != table.grid.sheet)
+            table.leave_sheets(unread, "only one is read")
+        if others:
+            table.warnings.append(
+                f"{file}: only the sheet '{sheet}' was checked, not "
+                f'{listing(map(repr, others))}. Check each in turn, as with --sheet "{others[0]}".'
+            )
+        return table
 
-
-def column_positions(table: DataTable) -> dict[str, int]:
-    """The position of each column that holds a value, by its name in COLUMNS."""
-    if not any(table.headings):
-        message = "no header was found. Name the columns, as in: member, shape, Lb, M_D, M_L."
-        raise InputError(message, place=table.grid.file)
-    used = {
-        at: heading
-        for at, heading in enumerate(table.headings)
-        if any(row[at] is not None for row in table.rows)
-    }
-    positions: dict[str, int] = {}
-    for at, heading in used.items():
-        try:
-            positions[new_column(heading, table.units[at], positions)] = at
-        except InputError as error:
-            others = [f"'{h}'" for n, h in used.items() if n > at and h and not is_column(h)]
-            also = f" Unknown too: {listing(others, most=20)}." if others else ""
-            raise InputError(error.message + also, place=table.place(None, at)) from None
-    return positions
-
-
-def new_column(heading: str, unit: str, taken: Iterable[str]) -> str:
-    if not heading:
-        raise InputError("this column has no heading. Add one, or delete the column.")
-    name = column_name(heading)
-    if name in taken:
-        raise InputError(f"'{name}' is given twice. Remove one.")
-    if unit and name in COLUMNS and COLUMNS[name].kind != TEXT:
-        find_unit(unit, COLUMNS[name].kind)
-    return name
+    def _lists(self, workbook: Workbook) -> dict[str, bool]:
+        """For each sheet that lists members, whether it has loads."""
+        is_report = self.has_sheet(SETTINGS_SHEET)
+        found = {}
+        for name in workbook.visible_names:
+            top = list(islice(workbook.rows(name), SAMPLE_LINES))
+            if name != FORCES_SHEET and any(expected_count(n, EXPECTED) > 1 for n in top):
+                found[name] = any(expected_count(line, LOAD_HEADINGS) for line in top)
+        # A report's own sheets name members and shapes, but no loads.
+        return {name: has for name, has in found.items() if has or not is_report}

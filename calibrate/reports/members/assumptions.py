@@ -5,8 +5,6 @@ import json
 from collections.abc import Mapping
 from dataclasses import replace
 
-from calibrate.files.members.member_settings import SETTINGS_HEADINGS, SETTINGS_SHEET
-from calibrate.files.members.member_table import LIST_SHEET
 from calibrate.files.members.shape_table import SHAPES_SOURCE
 from calibrate.reports.document import Sheet, Table, Text
 from calibrate.reports.members.checked import Checked
@@ -14,20 +12,10 @@ from calibrate.steel.aisc360 import E, G
 from calibrate.steel.asce7.editions import COMBINATIONS
 from calibrate.steel.basis import RUPTURE_MARGIN, Basis
 from calibrate.steel.cautions import SNOW_LEVEL
-from calibrate.steel.columns import COLUMNS, EARTHQUAKE, LOADS, OUT_OF_SCOPE
+from calibrate.steel.columns import EARTHQUAKE, LOADS
 from calibrate.steel.combinations import RESISTANCE_FACTORS, THIN_WEB_SHARE
 from calibrate.steel.statistics import A992, GIVEN, Statistic
-from calibrate.steel.units import US
 from calibrate.version import FORMAT_VERSION, VERSION
-
-_OFFERED = {
-    "target": "Target β over 50 years. Rupture takes 0.5 more.",
-    "risk_category": "I, II, III or IV, in place of a target. Default II.",
-    "asce": "The edition of the loads: ASCE 7-16 (default) or ASCE 7-22.",
-    "wind": "both takes the wind in both signs. Default: as given.",
-    "a992": "yes takes A992's statistics for flexural yielding. Default no.",
-}
-_MEANINGS = {"format": "The version of this layout. Leave it.", **_OFFERED}
 
 
 def basis_line(basis: Basis) -> str:
@@ -160,31 +148,3 @@ def _digest(checked: Checked) -> str:
     ]
     text = json.dumps([members, checked.basis.settings], sort_keys=True, default=float)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
-def input_sheets(checked: Checked) -> list[Sheet]:
-    units, rows = checked.source.units, [entry.row for entry in checked.entries]
-    columns: dict[str, list[object]] = {"member": [row.label for row in rows]}
-    # A row may have been refused for want of a unit, which a heading must not then supply.
-    has_default_units = checked.source.system == US and not any(row.error for row in rows)
-    for name in (*COLUMNS, *OUT_OF_SCOPE):
-        if name != "member" and any(name in row.cells for row in rows):
-            kind = COLUMNS[name].kind if name in COLUMNS and has_default_units else ""
-            unit = units[name] or checked.unit(kind)
-            heading = f"{name} [{unit}]" if unit else name
-            cells = (row.cells.get(name) for row in rows)
-            columns[heading] = [c if isinstance(c, float | None) else str(c) for c in cells]
-    settings = {"format": FORMAT_VERSION, **dict.fromkeys(_OFFERED), **checked.basis.settings}
-    advice = (
-        "Fill in values, or insert rows such as L.cov or gamma_L, and check this workbook again. "
-        "An empty value keeps its default. Options of the command take the place of these."
-    )
-    members = Table(LIST_SHEET, columns, dict.fromkeys(columns, ".12g"))
-    chosen = Table.from_rows(
-        SETTINGS_SHEET,
-        (*SETTINGS_HEADINGS, "meaning"),
-        ((name, value, _MEANINGS.get(name)) for name, value in settings.items()),
-        formats={"value": ".12g"},
-        notes=[advice],
-    )
-    return [Sheet(table.title, [table], in_terminal=False) for table in (members, chosen)]

@@ -8,7 +8,7 @@ from calibrate.files.members.member_list import MemberList, Row
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.steel.basis import Basis
 from calibrate.steel.outcome import MemberOutcome
-from calibrate.steel.units import SI, shown_unit
+from calibrate.steel.units import shown_unit
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Entry:
     @property
     def carried(self) -> Mapping[str, object]:
         """The columns of the list that are only passed on, such as Level."""
-        return getattr(self.row, "carried", {})
+        return self.row.carried
 
     @property
     def is_chosen(self) -> bool:
@@ -85,7 +85,7 @@ class Checked:
         """Its name in the list's system."""
         if position is None:
             return "none"
-        metric = w_shapes().metric_names[position] if self.source.system == SI else ""
+        metric = w_shapes().metric_names[position] if self.source.has_metric_names else ""
         return metric or w_shapes().names[position]
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from calibrate.errors import listing
 from calibrate.files.tables.grid import as_text
 from calibrate.reports.document import Report, Sheet, Table, Text
+from calibrate.reports.member_input import input_sheets
 from calibrate.reports.members import assumptions, tables, verdicts
 from calibrate.reports.members.calculation import Block, calculation_blocks
 from calibrate.reports.members.checked import Checked, Entry
@@ -19,7 +20,9 @@ _JUDGED = ("Ratio", "β", "Target β")
 
 def members_report(checked: Checked) -> Report:
     first, *others = checked.entries
-    closing = [assumptions.assumptions_sheet(checked), *assumptions.input_sheets(checked)]
+    rows = [entry.row for entry in checked.entries]
+    inputs = input_sheets(checked.source, rows, checked.basis.settings)
+    closing = [assumptions.assumptions_sheet(checked), *inputs]
     if others or first.error:
         title = f"Check of {len(checked.entries):,} member{'s' * bool(others)}"
         sheets = _list(checked)
@@ -97,7 +100,7 @@ def verdict_lines(checked: Checked, entry: Entry) -> list[Text]:
 
 
 def _source_notes(checked: Checked) -> list[Text]:
-    return [Text(note) for note in getattr(checked.source, "notes", ())]
+    return [Text(note) for note in checked.source.notes]
 
 
 def _closing(checked: Checked, entry: Entry) -> list[Text]:

@@ -187,11 +187,11 @@ def test_a_sheet_needs_a_workbook(command, subject):
 
 
 def test_every_unknown_heading_is_named_at_once(command):
-    text = (
-        "Job 2417\n\nMark,Size,Span (ft),Bracing (ft),DL (klf),LL (klf)\nB1,W16x26,25,0,0.6,0.8\n"
-    )
+    text = "Job 2417\n\nMark,Size,Span (ft),Overhang,Wall (klf),Crane\nB1,W16x26,25,0,0.6,0.8\n"
     error = " ".join(command("check", written("list.csv", text)).err.split())
-    assert all(words in error for words in ("'Bracing'", "Unknown too: 'DL', 'LL'", "w_D and w_L"))
+    assert all(
+        words in error for words in ("'Overhang'", "Unknown too: 'Wall', 'Crane'", "w_D and w_L")
+    )
     with pytest.raises(cal.InputError, match="Did you mean 'M_L'"):
         cal.check_member("W16x31", M_LL=3)
 

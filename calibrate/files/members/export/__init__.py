@@ -1,0 +1,1 @@
+"""Member forces as ETABS and SAP2000 export them."""

@@ -1,0 +1,99 @@
+"""The files of an export, with the user's bracing and options, as a member list."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from calibrate.errors import InputError, listing
+from calibrate.files.members.export.account import export_accounts, in_brief
+from calibrate.files.members.export.assumptions import NOTES, add_remarks
+from calibrate.files.members.export.bracing import give_way, lay_over
+from calibrate.files.members.export.contents import ROLES, Contents
+from calibrate.files.members.export.read import read_export
+from calibrate.files.members.export.tables import (
+    csv_tables,
+    letters,
+    sheet_table,
+    sheet_titles,
+    starts_like_an_export,
+)
+from calibrate.files.members.member_table import ListFile
+from calibrate.files.members.row_reader import RowReader
+from calibrate.files.members.rows import MemberList, Row
+from calibrate.files.members.schedule import Schedule
+from calibrate.files.members.typed_cells import Notation
+
+
+def is_export(file: ListFile) -> bool:
+    if file.workbook is None:
+        return starts_like_an_export(file.content, str(file.path))
+    return any(letters(title) in ROLES for title in sheet_titles(file.workbook).values())
+
+
+def export_list(
+    files: Sequence[ListFile],
+    fill: Mapping[str, object],
+    loads: Mapping[str, str],
+    bracing: Schedule | None,
+    units: str,
+) -> MemberList:
+    """The bracing table comes before the options in `fill`, and those before the model."""
+    contents = _contents(files)
+    bracing = bracing or Schedule([], {}, Notation(), frozenset())
+    supplied = {*fill, *bracing.units}
+    export = read_export(contents, loads, supplied)
+    quakes = dict.fromkeys(case.name for case in export.sorting.cases.values() if case.load == "E")
+    if quakes and not {"SDS", "rho"} <= supplied:
+        raise InputError(
+            f"the earthquake cases ({listing(quakes)}) need the site's SDS and the redundancy "
+            "factor. Give them, as in --SDS 1.0 --rho 1.3, or leave each case out, as with "
+            f'--load "{next(iter(quakes)).partition(" step ")[0]}=none".',
+            place=contents.place,
+        )
+    for row in export.rows:
+        for name in fill:
+            give_way(row, name)
+    own_steel = [row.typed.get("Fy") for row in export.rows]
+    lay_over(export.rows, export.frames, bracing)
+    for row, steel, doubt in zip(export.rows, own_steel, export.steel_doubts, strict=True):
+        is_given = row.typed.get("Fy") is not steel or "grade" in row.typed
+        if doubt and not is_given and not {"Fy", "grade"} & fill.keys():
+            row.remarks.warnings.append(doubt)
+    reader = RowReader({}, bracing.notation, export.system, units)
+    reader.read(export.rows, fill)
+    remark_on_forces(export.rows, export.sorting.unread)
+    return MemberList(
+        export.rows,
+        reader.units,
+        reader.system,
+        {"wind": "both"},
+        [*export.warnings, *reader.warnings],
+        [*in_brief(contents, export), *NOTES],
+        export_accounts(contents, export),
+        tuple(file.path for file in files),
+        bracing.kept,
+        export.sorting.unread,
+    )
+
+
+def remark_on_forces(rows: Sequence[Row], unread_cases: Sequence[str]) -> None:
+    for row in rows:
+        if row.forces:
+            add_remarks(row, row.forces, unread_cases)
+
+
+def _contents(files: Sequence[ListFile]) -> Contents:
+    place = listing((str(file.path) for file in files), most=3)
+    contents = Contents(place, is_csv=all(file.workbook is None for file in files))
+    for file in files:
+        if file.workbook is None:
+            contents.add_all(list(csv_tables(file.content, str(file.path))))
+            continue
+        titles = sheet_titles(file.workbook)
+        for sheet in file.workbook.names:
+            if sheet in titles:
+                contents.add(
+                    titles[sheet], partial(sheet_table, file.workbook, sheet, titles[sheet])
+                )
+            else:
+                contents.unused.append(sheet)
+    return contents
