@@ -28,7 +28,7 @@ def cost_on_curves(model: CodeModel, curves: Curves, log_z: Array) -> Array:
 
 
 def cheapest_z(model: CodeModel, progress: Progress) -> Array:
-    """Each case's z of least expected cost, whatever the bounds on the factors."""
+    """Each case's z of least expected cost, within z_range but whatever the factors' bounds."""
 
     def rising(curves: Curves, log_z: Array) -> Array:
         above, below = (cost_on_curves(model, curves, log_z + d) for d in (_NUDGE, -_NUDGE))
@@ -38,7 +38,7 @@ def cheapest_z(model: CodeModel, progress: Progress) -> Array:
         return cost_on_curves(model, curves, log_z)
 
     why = "the cost has no lowest point in {}. It must rise both with z and with pf."
-    return _crossing(model, rising, cost, why, progress)
+    return np.asarray(np.clip(_crossing(model, rising, cost, why, progress), *model.study.z_range))
 
 
 def life_quality_z(model: CodeModel, progress: Progress) -> Array:

@@ -30,7 +30,7 @@ def default_nominals(model: CodeModel) -> Iterator[str]:
 
 def of_sizes(model: CodeModel, sets: Mapping[str, FactorSet]) -> Iterator[str]:
     """Each warning is given once, for the first set of factors that earns it."""
-    low, high = z_range = sizing.ANY_Z
+    low, high = z_range = model.study.z_range
     told: dict[str, str] = {}
     for name, chosen in sets.items():
         z = chosen.z

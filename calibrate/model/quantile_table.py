@@ -66,8 +66,9 @@ class QuantileTable:
         x, weights = self.x(u), special.softmax(log_phi(u))
         mean = float(weights @ x)
         first, second = (weights * np.abs(x - self.scale.centre) ** power for power in (1, 2))
+        inner = np.abs(u) < 6.5
         has_mean, has_sd = (
-            np.interp([-6.5, 6.5], u, p).max() < 0.05 * p.max() for p in (first, second)
+            np.interp([-6.5, 6.5], u, p).max() < 0.05 * p[inner].max() for p in (first, second)
         )
         sd = float(np.sqrt(weights @ (x - mean) ** 2))
         return mean if has_mean else np.inf, sd if has_sd else np.inf

@@ -12,6 +12,7 @@ def required_z(model: CodeModel, targets: Array) -> Array:
     """By Newton's method on β(z) − target, kept between a z that falls short and one that does not.
 
     It is 0 for a leading load that is safe enough at any z, if another one sizes the case.
+    One that is safe enough at the start of z_range takes that size.
     """
     cases = model.situations.case
     start, lost = model.today_z[cases], np.full(len(cases), np.nan)
@@ -25,7 +26,17 @@ def required_z(model: CodeModel, targets: Array) -> Array:
         np.copyto(lost, z, where=active & np.isnan(value))
         return np.where(np.isnan(value), z - start, value), slope / z
 
-    z, high = newton(miss, start, tolerance)
+    least, most = model.study.z_range
+    at_least = np.zeros(len(cases), dtype=bool)
+    if least:
+        at_least = model.solve(np.full(len(cases), least)).beta >= targets[cases]
+    z, high = newton(miss, np.where(at_least, np.nan, start), tolerance, least)
+    z[at_least] = least
+    if (beyond := np.unique(cases[z > most])).size:
+        raise NoAnswerError(
+            f"the target β needs a z above {most:g} in {model.family.name(beyond.tolist())}. "
+            "Widen z_range, or lower the target."
+        )
     unmet = np.isnan(z) | (np.abs(z - lost) <= tolerance * z)
     z[unmet] = 0
     safe = (high <= start) | np.isnan(lost)

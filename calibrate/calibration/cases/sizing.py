@@ -3,16 +3,17 @@
 Values broadcast, so that many sets of factors can be tried on all cases at once.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, reduce
 
 import numpy as np
 
 from calibrate.calibration.cases import poles
+from calibrate.errors import InputError
 from calibrate.model.arrays import Array, Column
 from calibrate.model.expressions.branches import switch
 from calibrate.model.expressions.derivatives import derivative
-from calibrate.model.expressions.expression import Expression, walk
+from calibrate.model.expressions.expression import Expression, symbol, walk
 from calibrate.model.expressions.program import compiled
 from calibrate.model.roots import newton
 
@@ -23,7 +24,7 @@ _SCAN = 2.0 ** np.arange(-45, 55, 0.5)
 _PRECISION = 1e-13
 _BESIDE = 1e-11
 _LARGER = 2.0 ** np.concatenate([np.arange(0.03, 2, 0.06), np.arange(2, 20, 0.25)])
-ANY_Z = 0.0, np.inf
+_PAST_THE_END = 1 + 1e-7  # An optimum may lie on the end of z_range, to within its tolerance.
 
 
 @lru_cache(maxsize=1024)
@@ -46,12 +47,15 @@ def degree_in_z(expression: Expression) -> float:
 
 @np.errstate(all="ignore")
 def size(
-    margins: Margins, values: Values, guess: Column = None, z_range: tuple[float, float] = ANY_Z
+    margins: Margins,
+    values: Values,
+    guess: Column = None,
+    z_range: tuple[float, float] = (0, np.inf),
 ) -> Column:
     """The least z from the start of `z_range`; NaN where none passes, and 0 where any would.
 
-    It may exceed the range's end, which the caller judges. Given a guess, a nonlinear check is
-    solved near it instead of being scanned.
+    It may exceed the range's end, which `require_sized` refuses. Given a guess, a nonlinear check
+    is solved near it instead of being scanned.
     """
     low, high = z_range
     if _is_linear(margins):
@@ -75,6 +79,37 @@ def size(
             np.where(retry, lower, start),
         )
     return np.where((z == start) & (start > low), 0.0, z)
+
+
+def least_size(z_range: tuple[float, float]) -> Margins:
+    """The start of the range as a check of its own, if it is above 0."""
+    return (symbol("z") - z_range[0],) if z_range[0] else ()
+
+
+def require_sized(z: Array, z_range: tuple[float, float], name: Callable[[list[int]], str]) -> None:
+    """Refuse sizes that are no design. `name` names cases."""
+    low, high = z_range
+    if cases := np.flatnonzero(np.isnan(z)).tolist():
+        where = f"from {low:g} up, where z_range starts, " * (low > 0)
+        raise InputError(
+            f"no z {where}makes this reach every combination in {name(cases)}. Lower the loads or "
+            "enlarge the member there, and check that it grows with z. A size beyond a pole, as "
+            "past a buckling load, does not count. If z would pass 1e16, use other units.",
+            path=("design_resistance",),
+        )
+    if cases := np.flatnonzero(z > high * _PAST_THE_END).tolist():
+        raise InputError(
+            f"no z in this range meets the code in {name(cases)}: the first needs "
+            f"{z[cases[0]]:.4g}. Widen z_range, or lower the loads there.",
+            path=("z_range",),
+        )
+    if cases := np.flatnonzero(z <= 0).tolist():
+        raise InputError(
+            f"nothing sizes {name(cases)}: every combination is met however small z is. Check that "
+            "its loads are positive and that the resistance grows with z. If so, say where z is "
+            "sought, with z_range = [low, high]. If z would be under 1e-13, use other units.",
+            path=("combinations",),
+        )
 
 
 @np.errstate(all="ignore")

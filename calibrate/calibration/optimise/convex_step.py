@@ -74,6 +74,9 @@ class ConvexModel:
             floor_slopes = (beta_slopes[:, :, None] * direction.T).reshape(-1, len(x))
             self.margins = np.concatenate([self.margins, (betas - objective.floors).ravel()])
             self.margin_slopes = np.concatenate([self.margin_slopes, floor_slopes])
+        if (most := model.study.z_range[1]) < np.inf:
+            self.margins = np.append(self.margins, np.log(most) - log_z - offsets)
+            self.margin_slopes = np.vstack([self.margin_slopes, *-slopes.swapaxes(1, 2)])
 
     def _add_hinges(self, price: Array, values: Array, slopes: Array) -> None:
         values = np.where(np.isfinite(values) & (price > 0), values * price, -np.inf)

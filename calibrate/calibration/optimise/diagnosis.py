@@ -67,6 +67,9 @@ def obstacles(problem: OptimisationProblem, closest: Point, on_grid: bool) -> st
                 f"β stays under its floor in {model.family.name(cases.tolist())}, the first with "
                 f"{beta[cases[0]]:.3f} against {objective.floors[cases[0]]:.3f}."
             )
+    most = model.study.z_range[1]
+    if cases_above := np.flatnonzero(problem.log_z(closest.x) > np.log(most) - 1e-6).tolist():
+        reasons.append(f"z reaches the end of z_range in {model.family.name(cases_above)}.")
     for constraint in model.study.constraints:
         if not all(evaluate(margin, factors) >= -FEASIBLE for margin in constraint.margins):
             reasons.append(f"'{constraint.text}' does not hold.")

@@ -14,7 +14,7 @@ from calibrate.model.expressions.expression import Expression
 from calibrate.model.expressions.program import compiled
 
 FEASIBLE = 1e-8
-"""The largest violation, in β or in a constraint's own units, that counts as none."""
+"""The largest violation, in β, in log z or in a constraint's own units, that counts as none."""
 _VALUES_AT_ONCE = 30_000
 
 
@@ -117,6 +117,8 @@ class OptimisationProblem:
             if objective.floors is not None:
                 floors = objective.floors if cases is None else objective.floors[cases]
                 violations[at] = np.maximum(np.max(floors - beta, axis=1), 0)
+            if (most := objective.model.study.z_range[1]) < np.inf:
+                violations[at] = np.maximum(violations[at], log_z.max(axis=1) - np.log(most))
         for margin in compiled(*self.margins)(self.factors(sets)):
             violations = np.maximum(violations, -np.ravel(margin))
         unusable = ~np.isfinite(values + violations)

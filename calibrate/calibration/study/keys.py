@@ -87,6 +87,12 @@ KEYS = (
         "formula",
         "An expression for the horizontal axis of the report's chart. Optional.",
     ),
+    Key(
+        "z_range",
+        "list",
+        "Where z is sought, as low; high. A case that meets the code at low takes low, as a least "
+        "size. Optional.",
+    ),
     Key("constraints", "section"),
     Key("correlation", "section"),
     Key("combinations", "section"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -50,6 +51,7 @@ class Study:
     target_period: float | None
     named_targets: tuple[Target, ...]
     beta_min: float | None
+    z_range: tuple[float, float]
     objective: str
     """One of OBJECTIVES, or "cost" at level 4."""
     level: int
@@ -132,6 +134,7 @@ class _Reader:
             target=self.get(TARGET, self.target),
             target_period=self.get("target_period", _years),
             beta_min=self.get("beta_min", self.beta),
+            z_range=self.get("z_range", _z_range) or (0.0, math.inf),
             named_targets=tuple(self.named_targets.values()),
             objective="cost" if level == 4 else objective or "beta",
             level=level,
@@ -157,6 +160,15 @@ def _years(raw: object) -> float:
     years = keys.number(raw)
     require(years > 0, "this is {}. Give a positive number of years.", value=years)
     return years
+
+
+def _z_range(raw: Any) -> tuple[float, float]:
+    message = "give the least and the largest z, such as z_range = [1, 20], or 1; 20 in a workbook."
+    require(isinstance(raw, list | tuple) and len(raw) == 2, message)
+    low, high = map(keys.number, raw)
+    require(low >= 0, "this starts at {}, but z is a size. Start at 0 or above.", value=low)
+    require(low < high, f"this runs from {low:g} to {high:g}. Give the lower end first.")
+    return low, high
 
 
 def _level(raw: object) -> int:

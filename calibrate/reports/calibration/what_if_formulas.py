@@ -26,7 +26,7 @@ def case_formulas(outcome: Outcome, cells: Mapping[str, str]) -> CaseFormulas | 
     model, count = outcome.model, len(outcome.model.family)
     z, loss = np.empty(count, dtype=object), np.array(_losses(outcome), dtype=object)
     for batch in model.batches:
-        expression, values = sizing_expression(batch), batch.nominal_values
+        expression, values = sizing_expression(batch, outcome.study.z_range), batch.nominal_values
         if expression is None:
             return None
         for chosen in outcome.sets.values():
