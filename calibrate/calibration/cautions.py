@@ -56,6 +56,8 @@ def of_study(model: CodeModel) -> Iterator[str]:
     yield from default_nominals(model)
     if study.level == 4 and (study.target is not None or own(TARGET) in model.family.numbers):
         yield "target_beta is not used: at level 4 each case's target is the β that costs least."
+    if study.objective == "penalty" and "objective" in study.data:
+        yield "objective is not used: the penalty is minimised in its place."
     for factor in study.free_factors:
         if not factor.low <= factor.value <= factor.high:
             yield f"today's {factor.name} of {factor.value:g} lies outside its min and max."

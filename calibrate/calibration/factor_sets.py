@@ -39,6 +39,7 @@ class FactorSet:
 
     def scored(self, objective: Objective) -> "FactorSet":
         losses = objective.losses(np.log(self.z), self.beta)
+        objective.require_defined(losses, self.beta)
         return replace(self, objective=objective.model.family.mean(losses + 0 * self.beta))
 
 

@@ -8,6 +8,7 @@ from scipy import special
 from calibrate.calibration import penalty
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.level_4 import expected_cost
+from calibrate.errors import InputError
 from calibrate.model.arrays import Array
 from calibrate.model.families import log_phi
 
@@ -43,6 +44,15 @@ class Objective:
             return self.model.formula("penalty", values, cases)
         return np.square(self._residual(log_z, beta, at))
 
+    def require_defined(self, losses: Array, beta: Array) -> None:
+        undefined = np.flatnonzero(~np.isfinite(losses) & np.isfinite(beta))
+        if self.name == "penalty" and undefined.size:
+            raise InputError(
+                f"this has no finite value in {self.model.family.name(undefined.tolist())}, the "
+                f"first at β = {beta[undefined[0]]:.3f}. Write it to hold for any β.",
+                place=self.model.study.origin.place(("penalty",)),
+            )
+
     def _residual(self, log_z: Array, beta: Array, cases: Array | slice) -> Array:
         """e, whose square is the loss in `FORMULAS`. It rises with z."""
         if self.name == "beta":
@@ -73,6 +83,13 @@ class Objective:
             log_rate = np.minimum(log_phi(beta) - special.log_ndtr(-self.targets), 150)
             return residual, slope * np.exp(log_rate)
         return residual, residual + 1 if self.name == "resistance" else residual / 2
+
+
+def ignores_target(model: CodeModel) -> bool:
+    """Whether the study has a penalty in which the target plays no part."""
+    return model.study.objective == "penalty" and not any(
+        "target" in batch.formulas["penalty"].names for batch in model.batches
+    )
 
 
 def _as_square(first: Array, second: Array) -> tuple[Array, Array]:

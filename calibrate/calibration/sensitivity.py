@@ -9,7 +9,7 @@ import numpy as np
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.cases.curves import tabulate
 from calibrate.calibration.factor_sets import assess
-from calibrate.calibration.objective import Objective
+from calibrate.calibration.objective import Objective, ignores_target
 from calibrate.calibration.optimise.descent import descend_to_feasible
 from calibrate.calibration.optimise.problem import OptimisationProblem
 from calibrate.calibration.study.batches import Batch
@@ -124,7 +124,7 @@ def _nearest_optimum(objective: Objective, x: Array) -> tuple[Array, float, str]
 
 
 def _raised_targets(objective: Objective) -> Iterator[tuple[str, Callable[[], Objective]]]:
-    if objective.name not in ("material", "cost"):
+    if objective.name not in ("material", "cost") and not ignores_target(objective.model):
         yield "target β", partial(make_objective, objective.model, objective.targets + TARGET_STEP)
     if objective.floors is not None:
         yield "floor on β", partial(replace, objective, floors=objective.floors + TARGET_STEP)

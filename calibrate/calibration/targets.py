@@ -5,7 +5,7 @@ import numpy as np
 from calibrate.calibration import level_4
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.cases.required_z import required_z
-from calibrate.calibration.objective import Objective
+from calibrate.calibration.objective import Objective, ignores_target
 from calibrate.calibration.study.axes import own
 from calibrate.calibration.study.keys import TARGET
 from calibrate.errors import InputError, NoAnswerError
@@ -22,6 +22,8 @@ def stated_targets(model: CodeModel, current_mean: float) -> Array:
     default = (
         study.beta_min if study.target is None and study.objective == "material" else study.target
     )
+    if default is None and ignores_target(model):
+        default = "current" if study.beta_min is None else study.beta_min  # Only to be shown.
     if default is None and np.isnan(of_rows).any():
         raise InputError(
             f"there is no target for {family.name(np.flatnonzero(np.isnan(of_rows)).tolist())}. "

@@ -15,6 +15,7 @@ from calibrate.calibration.cases.load_combination import SituationBatch, situati
 from calibrate.calibration.cases.situations import Situations
 from calibrate.calibration.study.batches import Batch, make_batches
 from calibrate.calibration.study.family import Family
+from calibrate.calibration.study.real_batches import real_batches
 from calibrate.calibration.study.study import Study
 from calibrate.errors import InputError
 from calibrate.model.arrays import Array, Column, Index, take
@@ -43,7 +44,7 @@ class CodeModel:
             self.require_sized(self.today_z)
             self.parts = [
                 part
-                for batch in self.batches
+                for batch in real_batches(self.batches)
                 for part in situation_batches(study, self.family, batch, self.today_z[batch.cases])
             ]
         self.variables = list(dict.fromkeys(n for p in self.parts for n in p.limit_state.marginals))

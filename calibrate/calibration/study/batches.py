@@ -21,6 +21,9 @@ from calibrate.model.marginal import Marginal
 from calibrate.model.processes import Process
 from calibrate.model.variables import RandomVariable
 
+_ARGUMENTS = {"cost": ("pf",), "penalty": ("beta", "target", "pf")}
+"""The names, besides z, that these objectives are given for each case."""
+
 
 @dataclass(frozen=True)
 class Batch:
@@ -68,11 +71,11 @@ class Batch:
         leader = self.processes.get(leading)
         return self.processes[name].maximum(leader.interval if leader else 0.0)
 
-    @property
+    @cached_property
     def limit_state(self) -> Expression:
         return self.formulas["resistance"] - self.formulas["load_effect"]
 
-    @property
+    @cached_property
     def margins(self) -> tuple[Expression, ...]:
         """The code's check: for each combination, what the design resistance has to spare."""
         return tuple(self.formulas["design_resistance"] - load for load in self.combinations)
@@ -125,10 +128,10 @@ def _batch(study: Study, family: Family, template: Template, cases: Array) -> Ba
     merged = {**study.definitions, **template}
     definitions = {name: d for name, d in merged.items() if d is not None and name != own(TARGET)}
     paths = {name: _path(family, name, first) for name in merged}
-    reserved = ("z", "pf") if study.level == 4 else ("z",)
-    for name in merged.keys() & set(reserved):
+    reserved = ("z", *_ARGUMENTS.get(study.objective, ()))
+    for name in (merged.keys() | study.factors.keys()) & set(reserved):
         message = f"'{name}' is worked out for each case, and cannot be given. Rename this."
-        raise InputError(message, path=paths[name])
+        raise InputError(message, path=paths.get(name, ("factors", name)))
     factors = frozenset(study.factors.keys() - merged.keys())
     used = {name for d in definitions.values() for name in d.names if "." in name}
     used |= {name for name, definition in merged.items() if definition is None}
@@ -204,6 +207,7 @@ def _column(study: Study, family: Family, name: str, cases: Array) -> Column:
 def _check_names(study: Study, batch: Batch, paths: Mapping[str, KeyPath]) -> None:
     """Each kind of expression may use only some kinds of name."""
     free = {name for name in batch.factors if study.factors[name].free}
+    arguments = _ARGUMENTS.get(study.objective, ())
 
     def refuse(found: frozenset[str], banned: Collection[str], name: str, why: str) -> None:
         for culprit in sorted(found & set(banned)):
@@ -216,18 +220,22 @@ def _check_names(study: Study, batch: Batch, paths: Mapping[str, KeyPath]) -> No
     for name, variable in batch.variables.items():
         refuse(variable.names, free, name, real)
         why = "but in a study a distribution is set by constants alone. Move it to the equations."
-        refuse(variable.names, ["z", "pf", *batch.variables] - batch.constants.keys(), name, why)
+        refuse(
+            variable.names, ["z", *arguments, *batch.variables] - batch.constants.keys(), name, why
+        )
     for key, formula in batch.formulas.items():
         if key != "design_resistance":
             refuse(formula.names, free, own(key), real)
-        if key != "cost" and study.level == 4:
-            refuse(formula.names, ["pf"], own(key), "which only the cost may use. Remove it.")
-        if key in ("cost", "life_quality"):
+        if key != study.objective:
+            why = f"which only the {study.objective} may use. Remove it."
+            refuse(formula.names, arguments, own(key), why)
+        if key in ("cost", "life_quality", "penalty"):
             refuse(formula.names, batch.variables, own(key), "a random variable. Use a constant.")
         if key in ("life_quality", "load_ratio"):
             refuse(formula.names, ["z"], own(key), "but it describes the case. Use constants.")
-    if study.level == 4 and any("pf" in load.names for load in batch.combinations):
-        raise InputError("only the cost may use 'pf'. Remove it.", path=("combinations",))
+    for name in (n for load in batch.combinations for n in arguments if n in load.names):
+        message = f"only the {study.objective} may use '{name}'. Remove it."
+        raise InputError(message, path=("combinations",))
     needs = [
         ("resistance", batch.limit_state.names & {"z"}, "z, the design parameter"),
         ("resistance", batch.limit_state.names & batch.variables.keys(), "a random variable"),
@@ -239,6 +247,9 @@ def _check_names(study: Study, batch: Batch, paths: Mapping[str, KeyPath]) -> No
     ]
     if "cost" in batch.formulas:
         needs += [("cost", name in batch.formulas["cost"].names, name) for name in ("z", "pf")]
+    if "penalty" in batch.formulas:
+        follows = batch.formulas["penalty"].names & {"beta", "pf", "z"}
+        needs.append(("penalty", follows, "beta, pf or z"))
     for key, found, what in needs:
         if not found:
             raise InputError(f"this must depend on {what}. Add it.", path=paths[own(key)])

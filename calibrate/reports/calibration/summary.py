@@ -83,6 +83,7 @@ def _settings(outcome: Outcome) -> str:
         f"{wording.level_and_method(study)}.",
         f"Reference period: {period:g} year{'s' * (period != 1)}." if period else "",
         f"Objective: {FORMULAS[study.objective]}.",
+        f"Penalty: '{study.data['penalty']}'." if study.objective == "penalty" else "",
         "" if study.beta_min is None else f"Floor: β ≥ {study.beta_min:g}.",
         "Life-quality floor in each case." if "life_quality" in study.data else "",
         *(f"Constraint: {constraint.text}." for constraint in study.constraints),
