@@ -86,7 +86,9 @@ class Header:
                 if is_alone and is_unit(cell):
                     name, unit, group = group, bare_unit(as_text(cell)), ""
                 else:
-                    name = self._name(group, name, is_alone, names.count(names[at]) > 1)
+                    own, name = name, self._name(group, name, is_alone, names.count(names[at]) > 1)
+                    if name == group != own:  # The lower text may be a unit that we do not know.
+                        unit, group = unit or own, ""
                 unit = unit or (shared if shared and (not is_found or is_unit(shared)) else "")
             self.columns[at] = Heading(name, self._with_row_of_units(at, name, unit), group)
 

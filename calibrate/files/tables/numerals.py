@@ -10,6 +10,8 @@ _SPACES = " \xa0\u202f\u2009'’"
 _NUMERAL = re.compile(
     rf"([-+−–]?)\s?([0-9][0-9.,{_SPACES}]{{0,400}}?|[.,][0-9]+)(?:[eE]([-+−]?[0-9]{{1,4}}))?\s*(%?)"
 )
+# Most cells: with a point that cannot part thousands, since it is not followed by three digits.
+_PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.(?:[0-9]{1,2}|[0-9]{4,30}))?")
 _WITH_MARK = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}{_SPACES}][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
@@ -60,7 +62,7 @@ def to_value(cell: Cell, marks: Collection[str], *, commas_likely: bool = False)
         return float(cell)
     if cell is None or isinstance(cell, Unreadable):
         return cell
-    if len(cell) < 300 and cell.isascii() and cell.isdigit():
+    if _PLAIN.fullmatch(cell):
         return float(cell)
     found = readings(cell)
     if len(set(found.values())) < 2:

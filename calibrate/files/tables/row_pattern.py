@@ -13,7 +13,9 @@ from calibrate.files.tables.summaries import last_digit
 
 Row = Sequence[Cell]
 _MOST = 0.75
-_WITH_UNIT = re.compile(r"([-+−–]?[\d.,]*\d)(?: ?[^\W\d]{2}| [^\W\d]| ?['\"°#%])[^\s\d]{0,9}[234]?")
+_WITH_UNIT = re.compile(
+    r"([-+−–]?[\d.,]*\d)(?: ?[^\W\d]{2}| [^\W\d]| ?[mhN'\"°#%])[^\s\d]{0,9}[234]?"
+)
 _WORD = r"[^\W\d_]+[,;:.]?"
 _PROSE = re.compile(
     rf"(?<!\S){_WORD} (?:[\d.,/-]+ )?{_WORD} (?:[\d.,/-]+ )?[^\W_]"  # Three words on end.
@@ -45,7 +47,7 @@ def is_prose(text: str) -> bool:
 def _stem(text: str) -> str:
     """What the names of a numbered series share: `S` of S12 and S12b. '' without a number."""
     match = re.match(r"(\D*)\d", text)
-    if match is None or "%" in text:
+    if match is None or re.search(r"%|(?<!\d)0[.,]\d", text):  # Such as "5% fractile".
         return ""
     letters = match[1].strip(" -_.#").casefold()
     return "short" if len(letters) <= 2 else f"{letters}#"
@@ -108,9 +110,10 @@ class RowPattern:
         names = (at for at in full if self.columns[at].is_unique)
         first = full[0] if full else None
         counted = first is not None and len(full) > 1 and self._counts(first)
-        # A column of text to the right of the numbers describes a record, and does not name it.
+        # Free text to the right of the numbers describes a record, and does not name it.
         numeric = next((at for at in full if self.columns[at].is_numeric), len(self.columns))
-        self.name_column = first if counted else next((at for at in names if at < numeric), None)
+        naming = (at for at in names if at < numeric or self.columns[at].is_numbered)
+        self.name_column = first if counted else next(naming, None)
 
     def _counts(self, at: int) -> bool:
         column = self.columns[at]
@@ -136,12 +139,11 @@ class RowPattern:
 
     @staticmethod
     def _compare_text(text: str, column: _Column, found: Contrast, *, is_name: bool) -> None:
-        leads = not found.numbers  # A summary is named to the left of its numbers.
+        leads = is_name or not found.numbers  # A summary is named to the left of its numbers.
         is_odd_prose = column.is_full and not column.has_prose and is_prose(text)
         found.prose |= is_odd_prose
         if column.is_empty or column.is_numeric:
-            is_label = leads and (column.is_empty or is_name or not found.in_series)
-            found.odd_name |= is_label and not found.shares_text
+            found.odd_name |= leads and not found.in_series
             found.odd_detail = True
         elif text == column.next_letter or (_stem(text) in column.stems and not is_odd_prose):
             found.in_series |= is_name

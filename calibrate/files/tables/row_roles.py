@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from calibrate.files.tables.grid import Cell, Grid, Line
 from calibrate.files.tables.row_pattern import Contrast, Row, RowPattern, amount, is_prose
-from calibrate.files.tables.summaries import MEDIAN, is_function_of_range, is_summary_formula
+from calibrate.files.tables.summaries import MEDIAN, SUM, is_function_of_range, is_summary_formula
 from calibrate.files.tables.summary_match import Match, SummaryMatcher
 
 Records = Literal["members", "list", "named", "data"]
@@ -45,7 +45,7 @@ class Role(NamedTuple):
 REMARK = Role("a text without values, such as a remark")
 _REPEATED = Role("the headings again")
 _PERHAPS_REMARK = Role("this row has no values, and may be a remark", is_doubt=True)
-_SECOND_TABLE = Role("this row may head a second table, with other columns or units", is_doubt=True)
+SECOND_TABLE = Role("this row may head a second table, with other columns or units", is_doubt=True)
 _SUBHEADING = Role("this text may head rows of another kind than those above", is_doubt=True)
 
 
@@ -62,10 +62,11 @@ class RowRoles:
         lines: Sequence[Line],
         rows: Sequence[Row],
         columns: Sequence[int],
+        header: Sequence[Sequence[Cell]],
         records: Records,
     ) -> None:
         self._grid, self._lines, self._rows, self._columns = grid, lines, rows, columns
-        self._kind = records
+        self._header, self._kind = header, records
         self._records: list[int] = []
         self._block = 0  # Where in `_records` the rows since the last summary start.
         self._dropped: list[int] = []
@@ -73,9 +74,7 @@ class RowRoles:
         self._matcher = SummaryMatcher(rows)
         self._spacing = min((b.number - a.number for a, b in pairwise(lines)), default=1)
 
-    def find(
-        self, header: Sequence[Sequence[Cell]], settled: Mapping[int, bool]
-    ) -> dict[int, Role]:
+    def find(self, settled: Mapping[int, bool]) -> dict[int, Role]:
         """The role of each row that is no plain record. `settled` rows are kept, or gone."""
         roles: dict[int, Role] = {}
         familiar: set[object] = set()
@@ -84,7 +83,7 @@ class RowRoles:
             outline = _outline(row)
             close_look = count <= _SHORT_TABLE or at >= count - _FOOT or outline not in familiar
             role = None
-            if self._lines[at].cells in header:
+            if self._lines[at].cells in self._header:
                 role = _REPEATED
             elif not settled.get(at) and (close_look or self._stands_out(at)):
                 role = self._role(at, after_summary)
@@ -102,9 +101,13 @@ class RowRoles:
         return roles
 
     def _stands_out(self, at: int) -> bool:
-        return self._follows_gap(at) or self._is_bold(at) or bool(self._formulas(at))
+        is_formatted = self._grid.sheet is not None and (self._is_bold(at) or self._formulas(at))
+        return bool(is_formatted) or self._follows_gap(at)
 
     def _follows_gap(self, at: int) -> bool:
+        """After an empty row, or after a text in a single column."""
+        if at and len(self._columns) == 1 and amount(self._rows[at - 1][0]) is None:
+            return self._rows[at - 1][0] is not None
         return at > 0 and self._lines[at].number - self._lines[at - 1].number > self._spacing
 
     def _is_bold(self, at: int) -> bool:
@@ -210,7 +213,8 @@ class RowRoles:
         if match.statistic and not (match.is_duplicate and row.shares_text):
             others = (m.statistic for m in self._following(at, coarse=True))
             in_run = after_summary or any(other != match.statistic for other in others)
-            is_firm = in_run or match.is_decisive or (match.telling > 1 and match.is_average)
+            is_firm = in_run or (match.telling > 1 and match.is_average)
+            is_firm |= match.is_decisive and (match.is_precise or match.statistic == SUM)
             if is_firm and row.odd_name and not row.shares_text and match.size > 1:
                 return Role(f"the {match.statistic} of other rows", is_summary=True)
             return _perhaps(f"it is set apart, and holds their {match.statistic}")
@@ -243,7 +247,11 @@ class RowRoles:
             if match.statistic or len(self._rows) - at <= 3:
                 return _perhaps("it stands under one")
         if not match.statistic:
-            is_caption = at_foot and row.lacks_cells and (row.prose or follows_gap)
+            is_caption = (
+                at_foot
+                and row.lacks_cells
+                and (row.prose or follows_gap or (match.exceeds and match.size > 1))
+            )
             return _perhaps("it stands apart under them, and lacks cells") if is_caption else None
         later = self._following(at, coarse=False) if at_foot else []
         with_numbers = (r for r in self._rows[at + 1 :] if any(amount(c) is not None for c in r))
@@ -260,6 +268,7 @@ class RowRoles:
             run = [match, *later]
             is_likely = match.is_average and (is_apart or (is_named and match.is_precise))
             is_likely &= (at_foot and (is_apart or ends_table)) or follows_gap or match.is_long
+            is_likely |= match.is_average and match.is_precise and row.lacks_cells
             is_extreme = match.is_precise and match.statistic != MEDIAN
             is_likely |= ends_table and is_extreme and (is_named or follows_gap)
             is_likely |= (
@@ -281,10 +290,16 @@ class RowRoles:
         if len(cells) > 1:
             if is_last and row.prose:
                 return REMARK if follows_gap or self._kind != "named" else _PERHAPS_REMARK
-            if not follows_gap:
-                return _PERHAPS_REMARK if is_last and row.odd_name and row.lacks_cells else None
+            if is_last:
+                return (
+                    _PERHAPS_REMARK if follows_gap or (row.odd_name and row.lacks_cells) else None
+                )
             over_numbers = any(pattern.columns[c].is_numeric for c in cells)
-            return _PERHAPS_REMARK if is_last else _SECOND_TABLE if over_numbers else None
+            placed = [(text, self._columns[position]) for position, text in cells.items()]
+            echoes = any(line[c : c + 1] == [text] for text, c in placed for line in self._header)
+            return (
+                SECOND_TABLE if over_numbers and (follows_gap or row.odd_name or echoes) else None
+            )
         if not cells:
             return None
         ((position, text),) = cells.items()
@@ -314,6 +329,8 @@ class RowRoles:
 
 def _outline(row: Row) -> object:
     """What rows of one kind have in common: which cells are filled, and the form of the name."""
+    if str not in map(type, row[:2]):
+        return tuple(map(type, row))
     names = (_OUTLINE.sub(_sign, cell) for cell in row[:2] if isinstance(cell, str))
     return (*map(type, row), *names)
 

@@ -8,7 +8,7 @@ from calibrate.files.tables.grid import Grid
 from calibrate.files.tables.headings import Header
 from calibrate.files.tables.row_choices import chosen_rows, row_question
 from calibrate.files.tables.row_pattern import Row, RowPattern
-from calibrate.files.tables.row_roles import Records, Role, RowRoles
+from calibrate.files.tables.row_roles import SECOND_TABLE, Records, Role, RowRoles
 
 _SKIPPED = "by --skip-row"
 _PARTLY_STRUCK = Role("a part of this row is struck out", is_doubt=True)
@@ -33,13 +33,15 @@ def rows_left_out(
         known = chosen | dict.fromkeys(roles, False)
         settled = {at: known[line.number] for at, line in enumerate(lines) if line.number in known}
         headings = [line.cells for line in grid.lines[header.start : header.stop]]
-        found = RowRoles(grid, lines, rows, columns, records).find(headings, settled)
+        found = RowRoles(grid, lines, rows, columns, headings, records).find(settled)
         roles |= {lines[at].number: role for at, role in found.items()}
     if doubts := sorted(number for number, role in roles.items() if role.is_doubt):
         first = roles[doubts[0]]
         alike = [
             n for n in doubts if roles[n] == first or (first.is_summary and roles[n].is_summary)
         ]
+        if first == SECOND_TABLE:
+            alike = [line.number for line in lines if line.number >= doubts[0]]
         raise row_question(grid, alike, first.reason, named=is_form)
     reasons = {number: role.reason for number, role in sorted(roles.items())}
     return reasons, _warnings(grid, reasons)

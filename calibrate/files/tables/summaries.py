@@ -15,7 +15,7 @@ SPREADS = ("standard deviation", "variance", "coefficient of variation")
 _REFERENCE = re.compile(
     r"(?<![\w!.$:'])\$?([A-Z]{1,3})\$?(\d+)(?::\$?[A-Z]{1,3}\$?(\d+))?(?![\w(!])"
 )
-_WHOLE_COLUMN = re.compile(r"(?<![\w!$])\$?[A-Z]{1,3}:\$?[A-Z]{1,3}\b|\[[^@#\[\]]+\]")
+_WHOLE_COLUMN = re.compile(r"(?<![\w!$])\$?[A-Z]{1,3}:\$?[A-Z]{1,3}\b|\[[^@#\[\]]+\](?![^(),]*!)")
 _REMAINDER = re.compile(r"=?\+?[\d.%]+-")
 
 

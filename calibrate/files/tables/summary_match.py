@@ -18,6 +18,7 @@ from calibrate.model.arrays import Array
 
 _MOST_CELLS_SUMMED = 20_000_000  # Keeps a long table with very many odd rows from taking hours.
 _WEIGHT_COLUMNS = 3
+_WELL_ABOVE = 1.5
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Match:
     is_duplicate: bool = False
     """One of the rows has the same numbers."""
     exceeds: bool = False
-    """No number is below any of its column, as in a total that is out of date."""
+    """Each number is well above all of its column, as in a total that is out of date."""
 
     @property
     def is_average(self) -> bool:
@@ -80,12 +81,14 @@ class SummaryMatcher:
         is_decisive, is_rare, exceeds = False, True, True
         for at, value in numbers.items():
             column = ColumnStatistics(cells[at], [w for w in weights if w is not cells[at]])
-            exceeds &= not value < column.greatest
+            exceeds &= not value < _WELL_ABOVE * column.greatest or (
+                len(body) == 1 and value == column.greatest
+            )
             if names := column.matching(value, coarse=coarse):
                 found[at] = names
                 is_decisive |= len(column.values) > 1 and column.is_decisive(value, names)
                 is_rare &= names == [CONSTANT] or int((column.values == value).sum()) <= 1
-            elif not coarse:
+            elif not coarse and not exceeds:
                 return Match()
         telling = {at: names for at, names in found.items() if names != [CONSTANT]}
         digits = max((abs(numbers[at]) / last_digit(numbers[at]) for at in telling), default=0)
@@ -96,7 +99,7 @@ class SummaryMatcher:
             len(telling),
             len(body),
             is_decisive,
-            is_rare and (digits >= 100 or (len(telling) > 1 and len(body) > 3)),
+            is_rare and (digits >= 100 or (len(telling) > 1 and len(telling) + len(body) > 5)),
             digits >= 1e6,
             len(numbers) > 1 and bool(equal.any()),
             exceeds,

@@ -48,8 +48,10 @@ def kind_of(
         names = [columns.name_of(table, at) for at in others]
         message = (
             f"there are numbers under '{names[0]}' as well as under '{table.headings[time]}'. "
-            "Add --kind life to fit the times, or name the test results with --column."
+            "Add --kind life to fit the times, or name the test results with --column. If these "
+            "are the ages of units that had not failed, name their column with --survived."
         )
         choices = [_KINDS[1], *(Choice(f"Test results: {n}", "column", n) for n in names)]
+        choices += [Choice(f"Ages of survivors: {n}", "survived", n) for n in names]
         raise Question(message, place=table.grid.file, choices=choices)
     return "life"

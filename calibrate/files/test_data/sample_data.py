@@ -162,7 +162,8 @@ def _choose_columns(
     names = listing((f"'{table.headings[at]}'" for at in found), most=12)
     cause = f"several columns hold numbers: {names}" if found else "no column of values was found"
     cure = "Name one with --column, or two with --measured and --predicted."
-    if any(None in (row[at] for at in found) for row in table.rows):
+    is_ragged = any(None in (row[at] for at in found) for row in table.rows)
+    if len(found) == 2 and is_ragged and table.units[found[0]] == table.units[found[1]]:
         cure += " If one holds the ages of units that had not failed, name it with --survived."
     if not any(table.headings):
         cause = "there are several columns and no headings"

@@ -1,5 +1,6 @@
 """Which columns of a table hold measurements, and the units that their cells carry."""
 
+import re
 from collections.abc import Collection
 from itertools import pairwise
 
@@ -15,6 +16,7 @@ from calibrate.model.keys import folded
 _LABELS = {"id", "no", "nr", "#", "number", "index", "specimen", "specimenid", "specimenno"}
 _LABELS |= {"sample", "sampleid", "sampleno", "testid", "testno", "year", "date", "unit", "serial"}
 _LABELS |= {"heatno", "heatnumber", "heat#", "batch", "batchno", "lot", "lotno"}
+_MARKED = re.compile(r"[<>≤≥~≈] ?[\d.,]+|[\d.,]+ ?(?:[*+?]|±.*)")
 _SURELY_COUNTS = 5  # So many numbers in steps of 1 are no measurements.
 
 
@@ -32,6 +34,11 @@ def value_columns(table: DataTable, taken: Collection[int | None]) -> list[int]:
     }
     if len(table.headings) == 1:
         return list(found)
+    found |= {
+        at: []
+        for at in range(len(table.headings))
+        if at not in (*taken, *found) and _are_marked(table, at)
+    }
     fewest = _SURELY_COUNTS if len(found) == 1 else 2
     return [
         at
@@ -41,6 +48,12 @@ def value_columns(table: DataTable, taken: Collection[int | None]) -> list[int]:
     ]
 
 
+def _are_marked(table: DataTable, column: int) -> bool:
+    """Whether most cells are numbers with a mark, such as `>410` or `410*`."""
+    cells = [row[column] for row in table.rows[:200] if isinstance(row[column], str)]
+    return 2 * sum(bool(_MARKED.fullmatch(str(cell))) for cell in cells) > len(cells)
+
+
 def _counts_rows(table: DataTable, column: int, numbers: list[float]) -> bool:
     """Whether whole numbers mostly go up, or down, by 1, as those of specimens and years do."""
     if len(numbers) < len(table.rows) or any(number % 1 for number in numbers):
@@ -48,6 +61,9 @@ def _counts_rows(table: DataTable, column: int, numbers: list[float]) -> bool:
     if len(numbers) < _SURELY_COUNTS and (table.units[column] or 1 < numbers[0] < 1800):
         return False
     steps = [after - before for before, after in pairwise(numbers)]
+    are_years = not table.units[column] and 1800 < min(numbers) <= max(numbers) < 2100
+    if are_years and len(numbers) >= _SURELY_COUNTS and 1 in map(abs, steps):
+        return min(steps) > 0 or max(steps) < 0 or steps.count(1) >= 0.7 * len(steps)
     return max(steps.count(1), steps.count(-1)) >= 0.7 * len(steps) and 0 not in steps
 
 
