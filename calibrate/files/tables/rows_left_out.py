@@ -6,9 +6,11 @@ from calibrate.errors import InputError
 from calibrate.files.tables.account import rows_named
 from calibrate.files.tables.grid import Grid
 from calibrate.files.tables.headings import Header
+from calibrate.files.tables.remark_rows import SECOND_TABLE
 from calibrate.files.tables.row_choices import chosen_rows, row_question
+from calibrate.files.tables.row_context import Body, Records, Role
 from calibrate.files.tables.row_pattern import Row, RowPattern
-from calibrate.files.tables.row_roles import SECOND_TABLE, Records, Role, RowRoles
+from calibrate.files.tables.row_roles import row_roles
 
 _SKIPPED = "by --skip-row"
 _PARTLY_STRUCK = Role("a part of this row is struck out", is_doubt=True)
@@ -32,8 +34,8 @@ def rows_left_out(
     if records is not None:
         known = chosen | dict.fromkeys(roles, False)
         settled = {at: known[line.number] for at, line in enumerate(lines) if line.number in known}
-        headings = [line.cells for line in grid.lines[header.start : header.stop]]
-        found = RowRoles(grid, lines, rows, columns, headings, records).find(settled)
+        body = Body(grid, grid.lines[header.start : header.stop], lines, rows, columns)
+        found = row_roles(body, records, settled)
         roles |= {lines[at].number: role for at, role in found.items()}
     if doubts := sorted(number for number, role in roles.items() if role.is_doubt):
         first = roles[doubts[0]]
