@@ -19,14 +19,7 @@ def with_accounts(report: Report, accounts: Sequence[Account]) -> Report:
     brief = Sheet(SHEET, [Text("\n".join(account_lines(accounts)))], in_workbook=False)
     rows = [row for account in accounts for row in _rows(account)]
     table = Table.from_rows("What was read", ("table", "part", "outcome", "as, or why"), rows)
-    return replace(
-        report,
-        sheets=[
-            brief,
-            *report.sheets,
-            Sheet(SHEET, [table], in_terminal=False, printed=False, keeps_names=True),
-        ],
-    )
+    return replace(report, sheets=[brief, *report.sheets, Sheet(SHEET, [table], in_terminal=False)])
 
 
 def account_lines(accounts: Sequence[Account]) -> list[str]:

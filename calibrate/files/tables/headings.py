@@ -39,7 +39,7 @@ class Header:
             return
         below = lines[at + 1 : at + 1 + SAMPLE_LINES]
         is_found = True  # Whether the lower row is a header by itself.
-        if not labelled and not is_units_row(self.line, below) and _is_lower_row(self.line, below):
+        if not labelled and _is_lower_row(self.line, below):
             self._upper, self.line, self.stop, is_found = self.line, below[0], at + 2, False
         elif not labelled and at and _is_upper_row(lines[at - 1], self.line):
             self._upper, self.start = lines[at - 1], at - 1
@@ -121,7 +121,11 @@ def _is_lower_row(header: Line, below: Sequence[Line]) -> bool:
         return False
     first = header.cells.index(header.filled[0])
     is_nameless = first not in own and rest[0].at(first) is not None
-    return is_nameless or any(header.at(at) is None for at in own[: len(header.cells) + 1])
+    is_spanned = any(
+        at > first and header.at(at) is None and any(row.at(at) is not None for row in rest)
+        for at in own
+    )
+    return is_spanned or (is_nameless and not is_units_row(header, below))
 
 
 def _is_upper_row(line: Line, header: Line) -> bool:

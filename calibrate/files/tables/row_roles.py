@@ -8,8 +8,6 @@ from calibrate.files.tables.row_context import FOOT, SHORT_TABLE, Body, Records,
 from calibrate.files.tables.row_pattern import Row
 from calibrate.files.tables.summary_rows import role_of_numbers
 
-__all__ = ["Records", "row_roles"]
-
 _REPEATED = Role("the headings again")
 _LETTERS, _DIGITS = re.compile(r"[^\W\d]+"), re.compile(r"\d+")
 

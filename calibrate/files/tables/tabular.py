@@ -23,8 +23,8 @@ from calibrate.files.tables.grid import (
 from calibrate.files.tables.header import SAMPLE_LINES, expected_count, header_position
 from calibrate.files.tables.headings import Header, Heading
 from calibrate.files.tables.numerals import is_numeric
+from calibrate.files.tables.row_context import Records
 from calibrate.files.tables.row_pattern import amount
-from calibrate.files.tables.row_roles import Records
 from calibrate.files.tables.rows_left_out import rows_left_out
 from calibrate.files.tables.summaries import is_summary_formula
 from calibrate.files.tables.xlsx_file import Workbook, is_workbook

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.errors import InputError, listing
+from calibrate.errors import Choice, InputError, listing
 from calibrate.files.tables.account import rows_named
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.test_data import data_columns as columns
@@ -162,10 +162,15 @@ def _choose_columns(
     names = listing((f"'{table.headings[at]}'" for at in found), most=12)
     cause = f"several columns hold numbers: {names}" if found else "no column of values was found"
     cure = "Name one with --column, or two with --measured and --predicted."
+    ages: list[str] = []
     is_ragged = any(None in (row[at] for at in found) for row in table.rows)
     if len(found) == 2 and is_ragged and table.units[found[0]] == table.units[found[1]]:
         cure += " If one holds the ages of units that had not failed, name it with --survived."
+        by_length = sorted(found, key=lambda at: -max(amounts(table, at), default=0))
+        ages = [columns.name_of(table, at) for at in by_length]
     if not any(table.headings):
         cause = "there are several columns and no headings"
         cure = "Add a row of headings; if the commas are decimal commas, write points instead."
-    raise columns.column_question(table, found, cause, cure)
+    question = columns.column_question(table, found, cause, cure)
+    question.choices += tuple(Choice(f"Ages of survivors: {n}", "survived", n) for n in ages)
+    raise question
