@@ -9,7 +9,7 @@ from calibrate.steel.columns import COLUMNS, EARTHQUAKE, LOADS
 from calibrate.steel.units import shown_unit
 
 LOAD_NAMES = {**LOADS, EARTHQUAKE: "earthquake"}
-MORE = "More"
+MORE = "Steel, limits and target"
 _EFFECTS = {
     "q": "Area loads",
     "w": "Line loads",
@@ -26,7 +26,7 @@ _WORDS = {
     "span": "Span",
     "support": "Support",
     "tributary": "Tributary width",
-    "point_at": "Places, as 8; 16 or L/3",
+    "point_at": "Places point_at",
     "Lb": "Top flange Lb",
     "Lb_bottom": "Bottom flange Lb",
     "Cb_bottom": "Cb, bottom flange",

@@ -1,5 +1,6 @@
 """The form of one member, and the settings that a list shares with it."""
 
+from collections.abc import Callable
 from typing import Any
 
 from nicegui import ui
@@ -15,14 +16,16 @@ from calibrate.steel.units import SI, US
 _SETTINGS = {
     "asce": (
         "Loads standard",
-        {"": "Default: ASCE 7-16", "7-16": "ASCE 7-16", "7-22": "ASCE 7-22"},
+        {"": "Default", "7-16": "ASCE 7-16", "7-22": "ASCE 7-22"},
     ),
     "risk_category": (
         "Risk category",
-        {"": "Default: II"} | {c: c for c in ("I", "II", "III", "IV")},
+        {"": "Default"} | {c: c for c in ("I", "II", "III", "IV")},
     ),
     "wind": ("Wind acts", {"": "Default", "given": "As given", "both": "In both signs"}),
 }
+_PLACEHOLDERS = {"shape": "the lightest", "Lb": "0, 10 or L/3", "Cb": "1, or auto"}
+_PLACEHOLDERS |= {"point_at": "8; 16 or L/3"}
 SETTING_KEYS = (*_SETTINGS, *TITLE_BLOCK)
 DEFAULTS = {"kind": "span", "units": US, "acts D": True, "acts L": True}
 
@@ -36,7 +39,7 @@ def settings(view: View) -> None:
     with ui.element().classes("fields"):
         for key, (label, options) in _SETTINGS.items():
             view.select(key, label, options)
-    with _expansion(view, "Title block"), ui.element().classes("fields"):
+    with expansion(view, "Title block"), ui.element().classes("fields"):
         for key in TITLE_BLOCK:
             view.text(key, key.capitalize())
 
@@ -86,19 +89,26 @@ def _group(view: View, job: Job[Any], heading: str) -> None:
             ui.label(heading).classes("group")
         view.redraw(lambda: (names(), view.inputs["units"]), draw)
         return
-    with _expansion(view, heading) as more:
+    with expansion(view, heading) as more:
         view.redraw(lambda: (names(), view.inputs["units"]), draw)
     view.watch(lambda: _at_fault(job) in names(), lambda is_here: is_here and more.open())
-    # What is folded away still counts, so its heading says what was typed.
-    view.watch(
-        lambda: [
-            f"{n} = {v}" for n, v in fields.typed_columns(view.inputs).items() if n in names()
-        ],
-        lambda typed: more.set_text(f"{heading}: {', '.join(typed) or 'steel, limits, target'}"),
+    name_what_is_typed(
+        view,
+        more,
+        lambda: {n: v for n, v in fields.typed_columns(view.inputs).items() if n in names()},
     )
 
 
-def _expansion(view: View, title: str) -> ui.expansion:
+def name_what_is_typed(view: View, fold: ui.expansion, typed: Callable[[], dict[str, str]]) -> None:
+    """What is folded away still counts, so the heading says what it holds."""
+    title = fold.text
+    view.watch(
+        lambda: ", ".join(f"{name} = {text}" for name, text in typed().items()),
+        lambda listed: fold.set_text(f"{title}: {listed}" if listed else title),
+    )
+
+
+def expansion(view: View, title: str) -> ui.expansion:
     made = ui.expansion(title, value=view.work.shown.get(title, False)).props("dense")
     made.on_value_change(lambda: view.work.shown.update({title: made.value}))
     return made.classes("fold")
@@ -120,9 +130,6 @@ def _field(view: View, job: Job[Any], name: str, system: str) -> None:
         lambda is_wrong: box.props(add="error" * is_wrong, remove="error" * (not is_wrong)),
     )
     box.props("hide-bottom-space")
-
-
-_PLACEHOLDERS = {"shape": "the lightest", "Lb": "0 if braced", "Cb": "1, or auto"}
 
 
 def _at_fault(job: Job[Any]) -> object:

@@ -1,5 +1,6 @@
 """One member: both verdicts as it is typed, its sketch, and β against weight."""
 
+from dataclasses import replace
 from typing import Any
 
 from nicegui import ui
@@ -14,6 +15,7 @@ from calibrate.app.transfers import download
 from calibrate.app.view import Same, View
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.progress import Progress
+from calibrate.reports.document import Sheet
 from calibrate.reports.members import verdicts
 from calibrate.reports.members.checked import Checked, Entry, weight_of
 from calibrate.reports.members.report import calculation_sheet, verdict_lines
@@ -22,6 +24,7 @@ from calibrate.steel.outcome import MemberOutcome
 from calibrate.steel.survey import nearby_shapes
 
 _NEEDS = (*form.DEFAULTS, *form.SETTING_KEYS, *COLUMNS, *(f"acts {x}" for x in fields.LOAD_NAMES))
+_SHEETS = ("Calculation", "Design points", "Assumptions")
 Survey = tuple[Checked, list[MemberOutcome]]
 
 
@@ -33,15 +36,18 @@ def build(view: View) -> None:
             form.member_form(view, job)
         with ui.element().classes("stack"):
             with ui.element().classes("line"):
-                download(view, "Download calculation", "member.xlsx", _writer(job), job)
+                download(
+                    view,
+                    "Download calculation",
+                    "member.xlsx",
+                    lambda to: job.result.to_excel(to),
+                    job,
+                )
                 view.status(job)
             view.error(job)
             with view.fading(job):
                 view.redraw(lambda: Same(job.value), lambda now: _result(view, now.value, survey))
-
-
-def _writer(job: Job[Any]) -> Any:
-    return lambda path: job.result.to_excel(path)
+    view.work.notify()  # The jobs are new if this panel was never open.
 
 
 def _check(inputs: Inputs, progress: Progress) -> MemberCheck | None:
@@ -76,7 +82,9 @@ def _result(view: View, result: MemberCheck | None, survey: Job[Survey]) -> None
         with view.fading(survey):
             view.given(lambda: survey.value, lambda found: _shapes(view, found))
     view.error(survey)
-    blocks.report(view, report_of(result, full=True), "member sheet", with_warnings=False)
+    report = report_of(result, full=True)
+    sheets = [s for s in report.sheets if isinstance(s, Sheet) and s.name in _SHEETS]
+    blocks.report(view, replace(report, sheets=sheets), "member sheet", with_warnings=False)
 
 
 def verdict(checked: Checked, entry: Entry) -> None:
@@ -129,21 +137,17 @@ def _shapes(view: View, survey: Survey) -> None:
         "label": {"formatter": "target", "position": "insideEndTop"},
     }
     series[0]["markLine"] = line | {"data": [target]}
-    marks = (("code", own.lightest_for_code, "bottom"), ("target", own.lightest_for_target, "top"))
-    for purpose, shape, side in marks:
+    marks = (("code", own.lightest_for_code, "rect"), ("target", own.lightest_for_target, "circle"))
+    ring = {"color": "transparent", "borderColor": "#1b1f23", "borderWidth": 2, "opacity": 1}
+    for purpose, shape, symbol in marks:
         if shape in dots:
-            text = {"show": True, "position": side, "fontSize": 14, "fontWeight": "bold"}
-            text |= {"formatter": f"{dots[shape][2]}: lightest for {purpose}", "color": "#1b1f23"}
-            text |= {"backgroundColor": "#ffffffdd", "padding": 2}
-            ring = {
-                "color": "transparent",
-                "borderColor": "#1b1f23",
-                "borderWidth": 2,
-                "opacity": 1,
-            }
-            mark = {"data": [dots[shape]], "symbolSize": 18, "label": text, "itemStyle": ring}
-            series.append({"type": "scatter", "z": 5, **mark})
+            look = {"symbol": symbol, "symbolSize": 22, "itemStyle": ring}
+            name = f"{dots[shape][2]}: lightest for {purpose}"
+            series.append({"type": "scatter", "name": name, "data": [dots[shape]], **look})
     settings = charts.options(f"Weight [{checked.unit('weight')}]", "Lowest β", series)
+    settings["legend"] |= {"type": "plain", "itemWidth": 14, "selectedMode": False}
+    settings["grid"] |= {"top": 76, "left": 56}
+    settings["yAxis"]["nameGap"] = 32
     settings["tooltip"][":formatter"] = "p => p.value[2] + ': β ' + p.value[1].toFixed(2)"
     figure = charts.figure(settings, "β against weight for the shapes near this one")
     figure.on_point_click(lambda dot: view.change("Shape", shape=dot.value[2]))

@@ -42,25 +42,29 @@ def build(view: View) -> None:
         view.checkbox("calculations", "With each member's calculation")
         drop_zone(view, "Open bracing", take_bracing)
         view.status(job)
+    form.settings(view)
     with (
-        ui.expansion("Settings, and values for rows that give none").props("dense").classes("fold")
+        form.expansion(view, "Values for rows that give none") as more,
+        ui.element().classes("fields"),
     ):
-        with ui.element().classes("fields"):
-            view.select(
-                "list units", "Units, if none are given", {"": "Default", "US": "US", "SI": "SI"}
-            )
-            for column in _FILLED:
-                view.text(f"fill {column}", fields.label(column))
-        form.settings(view)
+        view.select("list units", "Units", {"": "Default", "US": "US", "SI": "SI"})
+        for column in _FILLED:
+            view.text(f"fill {column}", fields.label(column))
+    form.name_what_is_typed(view, more, lambda: _fill(view.inputs))
     view.answers()
     view.error(job)
     view.when(lambda: not _lists(view.inputs), lambda: blocks.message(_INVITATION, "note"))
     with view.fading(job):
         view.given(lambda: job.value, lambda result: _result(view, result))
+    view.work.notify()  # The job is new if this panel was never open.
 
 
 def _lists(inputs: Inputs) -> list[str]:
     return [name for name in inputs["files"] if name != inputs.get("bracing")]
+
+
+def _fill(inputs: Inputs) -> dict[str, str]:
+    return {c: text for c in _FILLED if (text := inputs.get(f"fill {c}", "").strip())}
 
 
 def _check(inputs: Inputs, progress: Progress) -> MemberChecks | None:
@@ -70,7 +74,7 @@ def _check(inputs: Inputs, progress: Progress) -> MemberChecks | None:
         names,
         bracing=inputs.get("bracing") or None,
         units=inputs.get("list units") or None,
-        fill={c: text for c in _FILLED if (text := inputs.get(f"fill {c}", "").strip())},
+        fill=_fill(inputs),
         calculations=inputs.get("calculations") or None,
         progress=progress,
         **form.settings_of(inputs),
