@@ -62,6 +62,12 @@ KEYS = (
         "or material, which needs beta_min.",
         OBJECTIVES,
     ),
+    Key(
+        "penalty",
+        "formula",
+        "Your own measure of misfit, in beta, target, pf, z and constants, such as "
+        "abs(beta - target). Its weighted mean is minimised, in place of the objective. Optional.",
+    ),
     Key("beta_min", "value", "A floor that every case must reach. Optional."),
     Key(
         "level",

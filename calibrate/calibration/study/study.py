@@ -53,7 +53,7 @@ class Study:
     beta_min: float | None
     z_range: tuple[float, float]
     objective: str
-    """One of OBJECTIVES, or "cost" at level 4."""
+    """One of OBJECTIVES, "penalty" if there is one, or "cost" at level 4."""
     level: int
     method: str
     factors: Mapping[str, Factor]
@@ -126,6 +126,9 @@ class _Reader:
         quantities |= {axis.name for axis in all_axes(axes) if not axis.rows}
         objective = self.get("objective", lambda raw: keys.keyword(raw, OBJECTIVES, "objective"))
         require(not (objective and level == 4), "level 4 minimises cost. Remove this.", "objective")
+        if own("penalty") in definitions:
+            require(level != 4, "level 4 minimises cost. Remove this.", "penalty")
+            objective = "penalty"
         return Study(
             origin=origin,
             title=self.get("title", keys.text) or "",
