@@ -56,7 +56,7 @@ def design_values(model: CodeModel, targets: Array) -> DesignValues:
         resists[np.ix_(variables, at)] = harm < -1e-12
         fixed = _fixed_alpha_point(part, z[at], harm, targets[part.cases])
         values = {**limit_state.constants, **fixed}
-        fixed_z[at] = sizing.size((limit_state.expression,), values, z[at])
+        fixed_z[at] = sizing.size((limit_state.expression,), values, z[at], model.study.z_range)
         for variable, (name, marginal) in zip(
             variables, limit_state.marginals.items(), strict=True
         ):

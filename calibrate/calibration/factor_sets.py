@@ -61,7 +61,7 @@ def governing_combinations(model: CodeModel, chosen: FactorSet) -> Array:
     """The name of the combination that sizes each case; of tied ones, the first."""
     offsets = model.linearise(chosen.factors, chosen.z, [])[0]
     first = np.argmax(offsets >= offsets.max(axis=0) - 1e-9, axis=0)
-    return np.asarray(np.array(list(model.study.combinations), dtype=object)[first])
+    return np.asarray(np.array([*model.study.combinations, "least size"], dtype=object)[first])
 
 
 def reasons(model: CodeModel, chosen: FactorSet) -> dict[int, str]:

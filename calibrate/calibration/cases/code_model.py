@@ -17,7 +17,6 @@ from calibrate.calibration.study.batches import Batch, make_batches
 from calibrate.calibration.study.family import Family
 from calibrate.calibration.study.real_batches import real_batches
 from calibrate.calibration.study.study import Study
-from calibrate.errors import InputError
 from calibrate.model.arrays import Array, Column, Index, take
 from calibrate.model.expressions.program import evaluate
 from calibrate.reliability.form.design_points import all_points
@@ -62,16 +61,19 @@ class CodeModel:
         count = len(self.family) if cases is None else len(cases)
         z = np.empty(np.broadcast_shapes((count,), *map(np.shape, factors.values())))
         for batch, at, values in self._values(factors, cases):
-            z[..., at] = sizing.size(batch.margins, values, None if guess is None else guess[at])
+            near = None if guess is None else guess[at]
+            z[..., at] = sizing.size(batch.margins, values, near, self.study.z_range)
         return z
 
     def linearise(self, factors: Factors, z: Array, names: Sequence[str]) -> tuple[Array, Array]:
-        """See `sizing.linearise`."""
-        offsets = np.empty((len(self.study.combinations), len(z)))
+        """See `sizing.linearise`. A least size from z_range counts as one more combination."""
+        least = sizing.least_size(self.study.z_range)
+        offsets = np.empty((len(self.study.combinations) + len(least), len(z)))
         slopes = np.empty((len(offsets), len(names), len(z)))
         for batch, at, values in self._values(factors, None):
             ours = [name if name in batch.factors else "" for name in names]
-            offsets[:, at], slopes[:, :, at] = sizing.linearise(batch.margins, values, z[at], ours)
+            margins = batch.margins + least
+            offsets[:, at], slopes[:, :, at] = sizing.linearise(margins, values, z[at], ours)
         return offsets, slopes
 
     def formula(self, key: str, extra: Factors, cases: Array | None = None) -> Array:
@@ -96,20 +98,7 @@ class CodeModel:
             yield batch, at, values | {n: v for n, v in factors.items() if n in batch.factors}
 
     def require_sized(self, z: Array) -> None:
-        if unsized := _where(np.isnan(z)):
-            raise InputError(
-                f"no z makes this reach every combination in {self.family.name(unsized)}."
-                " Lower the loads or enlarge the member there, and check that it grows with z."
-                " If z would pass 1e16, use other units.",
-                path=("design_resistance",),
-            )
-        if (z <= 0).any():
-            raise InputError(
-                f"nothing sizes {self.family.name(_where(z <= 0))}: every combination is met "
-                "however small z is. Check that its loads are positive and that the resistance "
-                "grows with z, or remove the case. If z would be under 1e-13, use other units.",
-                path=("combinations",),
-            )
+        sizing.require_sized(z, self.study.z_range, self.family.name)
 
     def by_part(
         self, situations: Array | None = None
@@ -207,7 +196,3 @@ class CodeModel:
                 mirrored = part.batch.variables[name].is_mirrored(part.batch.nominals[name])
                 signs[variable, at] = np.where(take(mirrored, part.members), -1, 1)
         return signs
-
-
-def _where(flags: Array) -> list[int]:
-    return list(np.flatnonzero(flags).tolist())
