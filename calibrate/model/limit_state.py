@@ -108,11 +108,13 @@ class ExpressionLimitState:
 
     def take(self, index: Index) -> ExpressionLimitState:
         cholesky = self.cholesky
+        if cholesky is not None and len(cholesky) > 1:  # It keeps its axis of cases even for one.
+            cholesky = cholesky[index].reshape(-1, *cholesky.shape[1:])
         return ExpressionLimitState(
             self.expression,
             {name: marginal.take(index) for name, marginal in self.marginals.items()},
             {name: take(column, index) for name, column in self.constants.items()},
-            cholesky if cholesky is None or len(cholesky) == 1 else cholesky[index],
+            cholesky,
         )
 
 

@@ -1,5 +1,7 @@
 """Every failure mode of a batch of cases."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -29,6 +31,13 @@ def batch(g, family=NORMAL):
 def test_each_mode_is_listed_once_and_the_nearest_first(g, modes):
     found = np.array([points.beta for points in all_points(batch(g), len(A))])
     np.testing.assert_allclose(found, np.sort(np.broadcast_arrays(*modes), axis=0), atol=1e-4)
+
+
+def test_cases_with_correlations_of_their_own():
+    rho = np.linspace(-0.5, 0.5, len(A))
+    factors = np.linalg.cholesky([[[1, r], [r, 1]] for r in rho])
+    modes = all_points(replace(batch("a - abs(x + y)"), cholesky=factors), len(A))
+    np.testing.assert_allclose([mode.beta for mode in modes], [A / np.sqrt(2 + 2 * rho)] * 2)
 
 
 def test_the_slope_of_beta_on_a_corner():
