@@ -7,6 +7,7 @@ from typing import Any
 from zipfile import ZipFile
 
 import xlsxwriter
+from xlsxwriter.utility import xl_range
 
 from calibrate.files import seal
 from calibrate.files.long_tables import Column, as_stored, rows_xml
@@ -50,6 +51,7 @@ class Book:
         self._formats: dict[tuple[Any, ...], Format] = {}
         self._sheet_names = {"history"}  # Excel keeps that name for itself.
         self._table_names: set[str] = set()
+        self._table_ranges: dict[bytes, tuple[bytes, bytes]] = {}
         self._heights: dict[tuple[str, int], float] = {}
         self._unprinted: list[Worksheet] = []
         self._long_tables: list[tuple[str, int, bytes]] = []
@@ -106,14 +108,19 @@ class Book:
             for at, heading in enumerate(headings)
         ]
         valid = "t_" + re.sub(r"[^A-Za-z0-9]+", "_", name.replace("β", "beta")).strip("_")[:60]
+        valid = _unused(valid, self._table_names, "_{}", 255)
         options = {
-            "name": _unused(valid, self._table_names, "_{}", 255),
+            "name": valid,
             "columns": columns,
             "style": "Table Style Light 1",
             "autofilter": length > 25,
         }
-        top, left = corner
-        sheet.add_table(top, left, top + max(length, 1), left + len(columns) - 1, options)
+        (top, left), right_edge = corner, corner[1] + len(columns) - 1
+        # XlsxWriter checks each cell of a table for overlap, so a long one is stretched afterwards.
+        rows = max(length, 1) if length <= _SHORT_TABLE else 1
+        sheet.add_table(top, left, top + rows, right_edge, options)
+        given, whole = (xl_range(top, left, top + n, right_edge) for n in (rows, max(length, 1)))
+        self._table_ranges[valid.encode()] = f'ref="{given}"'.encode(), f'ref="{whole}"'.encode()
 
     def put(
         self, sheet: Worksheet, row: int, column: int, value: Any, style: Format = None
@@ -185,17 +192,23 @@ class Book:
         packed = BytesIO()
         with ZipFile(self._buffer) as draft, ZipFile(packed, "w") as final:
             for part in sorted(draft.infolist(), key=lambda p: p.filename == seal.PROPERTIES):
-                xml = draft.read(part)
-                for name, row, rows in self._long_tables:
-                    if name == part.filename:
-                        at = xml.rindex(b'<row r="%d"' % (row + 1))
-                        xml = b"".join((xml[:at], rows, xml[at:]))
+                xml = self._completed(part.filename, draft.read(part))
                 if part.filename == seal.PROPERTIES:
                     digest = seal.parts_digest(final.infolist())
                     xml = xml.replace(seal.UNSEALED.encode(), digest.encode())
                 # A long sheet gets the fastest compression.
                 final.writestr(part, xml, compresslevel=1 if len(xml) > 1e6 else None)
         return packed.getvalue()
+
+    def _completed(self, part: str, xml: bytes) -> bytes:
+        """A part of the file, with the rows and ranges of long tables put in."""
+        for name, row, rows in self._long_tables:
+            if name == part:
+                at = xml.rindex(b'<row r="%d"' % (row + 1))
+                xml = b"".join((xml[:at], rows, xml[at:]))
+        if part.startswith("xl/tables/") and (table := re.search(rb' name="(\w+)"', xml)):
+            xml = xml.replace(*self._table_ranges.get(table[1], (b"", b"")))
+        return xml
 
 
 def alignment(column: int, numeric: bool) -> dict[str, Any]:
