@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from os import PathLike
@@ -16,10 +16,11 @@ from calibrate.calibration import run as engine
 from calibrate.calibration.splits import Format, Splits, ranked_splits
 from calibrate.calibration.what_if import WhatIf
 from calibrate.errors import InputError
-from calibrate.files.saving import check_output, check_report, csv_bytes, save
+from calibrate.files.saving import csv_bytes
 from calibrate.files.studies.study_file import StudyDocument
 from calibrate.model.arrays import Array
 from calibrate.progress import Progress, silent
+from calibrate.reports.account import with_accounts
 from calibrate.reports.calibration import report, splits, trust
 from calibrate.reports.calibration.as_json import calibration_json, set_summary
 from calibrate.reports.calibration.cases import cases_table
@@ -181,36 +182,12 @@ class Calibration(Result):
         """What the command would print on standard error. Python prints none by itself."""
         return list(self._outcome.warnings)
 
-    def to_excel(self, path: str | PathLike[str]) -> Path:
-        """Write the report as a workbook. Over 10,000 cases go in a CSV file beside it.
-
-        Parameters
-        ----------
-        path : str or path
-            An .xlsx file. It may replace an earlier report, but no input.
-
-        Returns
-        -------
-        pathlib.Path
-            The file written, which has another name if `path` is open in Excel.
-
-        Examples
-        --------
-        >>> study = cal.load_study(cal.new("study", "study.toml"))
-        >>> result = cal.run(study, verify=False)
-        >>> result.to_excel("proposal.xlsx").name
-        'proposal.xlsx'
-        """
-        from calibrate.reports.workbook import workbook_bytes
-
-        path, beside = Path(path), []
-        check_report(path, self._inputs())
-        if report.is_large(self._outcome):
-            for name, table in report.case_tables(self._outcome).items():
-                file = path.with_suffix(f".{name.lower().replace(' ', '-')}.csv")
-                check_output(file, [".csv"], self._inputs())
-                beside.append(save(file, csv_bytes(list(table.columns), table.rows())).name)
-        return save(path, workbook_bytes(self._full_report(*beside)))
+    def _files_beside(self) -> dict[str, bytes]:
+        tables = report.case_tables(self._outcome) if report.is_large(self._outcome) else {}
+        return {
+            f".{name.lower().replace(' ', '-')}.csv": csv_bytes(list(table.columns), table.rows())
+            for name, table in tables.items()
+        }
 
     def _inputs(self) -> tuple[Path, ...]:
         return self._source._document.inputs
@@ -219,23 +196,24 @@ class Calibration(Result):
         return self._outcome.failures
 
     def _report(self) -> Report:
-        return self._with_splits(report.brief_report(self._outcome, self._source.title))
+        return self._completed(report.brief_report(self._outcome, self._source.title))
 
-    def _with_splits(self, whole: Report) -> Report:
-        if self._splits is None:
-            return whole
-        sheet = splits.splits_sheet(self._splits)
-        return replace(whole, sheets=[whole.sheets[0], sheet, *whole.sheets[1:]])
+    def _completed(self, whole: Report) -> Report:
+        if self._splits is not None:
+            sheet = splits.splits_sheet(self._splits)
+            whole = replace(whole, sheets=[whole.sheets[0], sheet, *whole.sheets[1:]])
+        return with_accounts(whole, self._source._document.accounts)
 
-    def _full_report(self, *case_files: str) -> Report:
+    def _full_report(self) -> Report:
+        return self._report_beside(())
+
+    def _report_beside(self, files: Sequence[str]) -> Report:
         from calibrate.files.study_workbook.write import write_embedded_study
 
         data, seed = self._source._document.data, self._outcome.model.seed
         options = asdict(self._options)
         study = CustomSheets(partial(write_embedded_study, data=data, seed=seed, options=options))
-        return self._with_splits(
-            report.full_report(self._outcome, self._source.title, study, case_files)
-        )
+        return self._completed(report.full_report(self._outcome, self._source.title, study, files))
 
     def _json(self) -> dict[str, Any]:
         outcome = self._outcome

@@ -8,7 +8,9 @@ from typing import Any
 from calibrate.api.calibration import Calibration, Study, load_study, run_as_far_as_possible
 from calibrate.api.result import Result, complete
 from calibrate.errors import InputError
+from calibrate.files.tables.account import Account
 from calibrate.progress import Progress, silent
+from calibrate.reports.account import accounts_json, with_accounts
 from calibrate.reports.calibration.as_json import set_summary
 from calibrate.reports.calibration.comparison import comparison_report, differences
 from calibrate.reports.document import Report
@@ -50,7 +52,11 @@ class Comparison(Result):
         return tuple(path for result in self._results.values() for path in result._inputs())
 
     def _report(self) -> Report:
-        return comparison_report(self._outcomes, self.warnings)
+        return with_accounts(comparison_report(self._outcomes, self.warnings), self._accounts())
+
+    def _accounts(self) -> list[Account]:
+        documents = (result._source._document for result in self._results.values())
+        return list(dict.fromkeys(account for each in documents for account in each.accounts))
 
     def _json(self) -> dict[str, Any]:
         studies = [
@@ -65,6 +71,7 @@ class Comparison(Result):
         return {
             "studies": studies,
             "differences": found,
+            "reading": accounts_json(self._accounts()),
             "warnings": self.warnings,
             "errors": self._errors(),
         }

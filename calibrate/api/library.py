@@ -19,6 +19,7 @@ from calibrate.files.studies.documents import load_document, parse_document
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.study_file import find_study, read_study, resolve_study
 from calibrate.files.studies.toml_text import toml_text
+from calibrate.files.tables.row_choices import Rows, row_choices
 from calibrate.model.keys import folded
 from calibrate.model.problem_reader import read_problem
 from calibrate.reliability.targets import TARGETS
@@ -143,7 +144,13 @@ def new(name: str, path: str | PathLike[str]) -> Path:
     return save(target, content, overwrite=False)
 
 
-def convert(source: str | PathLike[str], target: str | PathLike[str]) -> Path:
+def convert(
+    source: str | PathLike[str],
+    target: str | PathLike[str],
+    *,
+    keep_rows: Rows = (),
+    skip_rows: Rows = (),
+) -> Path:
     """Turn a study or problem from TOML into a workbook, or back.
 
     Case files are taken in, and comments are kept.
@@ -154,6 +161,8 @@ def convert(source: str | PathLike[str], target: str | PathLike[str]) -> Path:
         A study, a problem, or a report of `run`.
     target : str or path
         The .toml or .xlsx file to write.
+    keep_rows, skip_rows : int, str or a list of them, optional
+        As for `load_study`.
 
     Returns
     -------
@@ -170,21 +179,25 @@ def convert(source: str | PathLike[str], target: str | PathLike[str]) -> Path:
     >>> cal.convert(cal.new("problem", "beam.toml"), "beam.xlsx").name
     'beam.xlsx'
     """
-    written, cautions = converted(source, Path(target))
+    written, cautions = converted(source, Path(target), keep_rows, skip_rows)
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
     return written
 
 
-def converted(source: str | PathLike[str], new_path: Path) -> tuple[Path, tuple[str, ...]]:
+def converted(
+    source: str | PathLike[str], new_path: Path, keep_rows: Rows = (), skip_rows: Rows = ()
+) -> tuple[Path, tuple[str, ...]]:
     """As `convert`, with the warnings about what was not read."""
     path = find_study(source)
     check_output(new_path, _DOCUMENTS, [path])
-    document = _self_contained(load_document(path, with_notes=True), path)
+    with row_choices(keep_rows, skip_rows):
+        document = _self_contained(load_document(path, with_notes=True), path)
     with document.origin.locating():
         content = document_content(document, new_path)
         lost = _first_difference(
-            canonical(document.data), canonical(parse_document(content, new_path).data)
+            canonical(document.data),
+            canonical(parse_document(content, new_path, as_written=True).data),
         )
         if lost is not None:
             message = f"this would not be the same in {new_path.name}. Write it more plainly."

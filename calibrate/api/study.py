@@ -16,7 +16,9 @@ from calibrate.files.saving import check_output, save
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.study_file import StudyDocument, digest, read_study, resolve_study
 from calibrate.files.studies.toml_file import check_format
+from calibrate.files.tables.row_choices import Rows, row_choices
 from calibrate.model.arrays import DEFAULT_SEED
+from calibrate.reports.account import accounts_json
 from calibrate.version import FORMAT_VERSION, VERSION
 
 
@@ -132,13 +134,16 @@ def _plain(entry: Any) -> Any:
     return [_plain(item) for item in entry] if isinstance(entry, list | tuple | range) else entry
 
 
-def load_study(source: str | PathLike[str]) -> Study:
+def load_study(source: str | PathLike[str], *, keep_rows: Rows = (), skip_rows: Rows = ()) -> Study:
     """Read a study.
 
     Parameters
     ----------
     source : str or path
         A .toml or .xlsx study, a report of `run`, or the name of a built-in code.
+    keep_rows, skip_rows : int, str or a list of them, optional
+        Rows of a table of cases to read although they look like a total or a remark, and rows to
+        leave out: 7, "7-9" or "sites.csv:7", numbered as Excel does.
 
     Returns
     -------
@@ -158,7 +163,9 @@ def load_study(source: str | PathLike[str]) -> Study:
     if not isinstance(source, str | PathLike):
         raise InputError("name a file or a built-in code. For a dict of entries, use Study(...).")
     study = Study.__new__(Study)
-    study._take(read_study(source))
+    with row_choices(keep_rows, skip_rows):
+        document = read_study(source)
+    study._take(document)
     return study
 
 
@@ -176,6 +183,7 @@ def recorded(document: StudyDocument, seed: int) -> dict[str, Any]:
         "format": FORMAT_VERSION,
         "seed": seed,
         "digest": digest(document.data),
+        "reading": accounts_json(document.accounts),
     }
 
 

@@ -17,6 +17,7 @@ from calibrate.errors import InputError
 from calibrate.files.studies.study_file import StudyDocument, read_study
 from calibrate.files.studies.variations import Variations
 from calibrate.progress import Progress, silent
+from calibrate.reports.account import with_accounts
 from calibrate.reports.calibration import sweep as tables
 from calibrate.reports.document import CustomSheets, Report, Sheet
 from calibrate.reports.json_output import jsonable
@@ -98,7 +99,8 @@ class Sweep(Result):
 
     def _report(self, *more: Sheet | CustomSheets) -> Report:
         sheets = [*tables.sweep_sheets(self._found), *more]
-        return Report(self._title, sheets, self.warnings, labels=self._found.study.labels)
+        report = Report(self._title, sheets, self.warnings, labels=self._found.study.labels)
+        return with_accounts(report, self._document.accounts)
 
     def _full_report(self) -> Report:
         from calibrate.files.study_workbook.write import write_embedded_study

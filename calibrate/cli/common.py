@@ -33,7 +33,7 @@ def deliver(
 
     `errors`, by default the result's own, say why it is incomplete and make that status 1.
     """
-    from calibrate.api.result import errors_of, report_of
+    from calibrate.api.result import errors_of, report_of, save_result
     from calibrate.reports.terminal import say, show, unless_closed
 
     errors = errors or errors_of(result)
@@ -47,9 +47,7 @@ def deliver(
     for error in errors:
         say(f"Error: {error}")
     if output:
-        saved = result.to_excel(output)
-        aside = "" if saved == output else f", because {output} is in use or was edited"
-        say(f"Wrote {saved}{aside}.")
+        announce_report(save_result(result, output))
     if status or errors:
         raise typer.Exit(status or 1)
 

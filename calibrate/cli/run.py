@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calibrate.cli.common import JsonOption, OutputOption, SeedOption, deliver
+from calibrate.cli.row_options import KeepRowOption, SkipRowOption
 from calibrate.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ def run(
     splits: Annotated[
         bool, typer.Option("--splits", help="Rank the ways to split a factor by load, member, ...")
     ] = False,
+    keep_row: KeepRowOption = None,
+    skip_row: SkipRowOption = None,
     seed: SeedOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -47,7 +50,7 @@ def run(
     from calibrate.api.calibration import document_of, load_study, run_as_far_as_possible
     from calibrate.reports.terminal import progress_bar
 
-    loaded = load_study(study)
+    loaded = load_study(study, keep_rows=keep_row, skip_rows=skip_row)
     output = report_path(document_of(loaded), "report", output, no_report)
     flags = {
         "design_values": design_values,

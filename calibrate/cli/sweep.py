@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from calibrate.cli.common import JsonOption, OutputOption, SeedOption, deliver
+from calibrate.cli.row_options import KeepRowOption, SkipRowOption
 from calibrate.cli.run import NoReportOption, NoVerifyOption, StudyArgument, report_path
 
 
@@ -31,6 +32,8 @@ def sweep(
     output: OutputOption = None,
     no_report: NoReportOption = False,
     no_verify: NoVerifyOption = False,
+    keep_row: KeepRowOption = None,
+    skip_row: SkipRowOption = None,
     seed: SeedOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -39,9 +42,11 @@ def sweep(
     --vary and --each may be repeated. Without them, a sweep's report runs again.
     """
     from calibrate.api.sweep import document_to_sweep, read_vary, swept
+    from calibrate.files.tables.row_choices import row_choices
     from calibrate.reports.terminal import progress_bar
 
-    document, values = document_to_sweep(study), read_vary(vary or ())
+    with row_choices(keep_row, skip_row):
+        document, values = document_to_sweep(study), read_vary(vary or ())
     output = report_path(document, "sweep", output, no_report)
     with progress_bar() as progress:
         result = swept(document, values, each or (), False if no_verify else None, seed, progress)
@@ -53,6 +58,8 @@ def split(
     factor: Annotated[str, typer.Argument(metavar="FACTOR", help="A factor that is calibrated.")],
     axis: Annotated[str, typer.Argument(metavar="AXIS", help="An axis of named rows.")],
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The new .toml or .xlsx study.")],
+    keep_row: KeepRowOption = None,
+    skip_row: SkipRowOption = None,
 ) -> None:
     """Write a study in which a factor has one value for each row of an axis.
 
@@ -61,4 +68,5 @@ def split(
     from calibrate.api.calibration import load_study
     from calibrate.reports.terminal import say
 
-    say(f"Wrote {load_study(study).split(factor, axis).save(file)}.")
+    loaded = load_study(study, keep_rows=keep_row, skip_rows=skip_row)
+    say(f"Wrote {loaded.split(factor, axis).save(file)}.")

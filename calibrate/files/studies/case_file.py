@@ -6,14 +6,21 @@ from collections.abc import Collection, Mapping, Sequence
 from calibrate.calibration.study.keys import ROW_KEYS
 from calibrate.errors import InputError
 from calibrate.files.studies import entries
-from calibrate.files.studies.case_table import FIELDS, WORD_GAP, CaseTable, Heading, read_heading
+from calibrate.files.studies.case_table import (
+    FIELDS,
+    ORDER,
+    WORD_GAP,
+    CaseTable,
+    Heading,
+    read_heading,
+)
 from calibrate.files.studies.entries import spelled
+from calibrate.files.study_workbook.layout import NOTE_COLUMNS
 from calibrate.files.tables.grid import Unreadable
 from calibrate.files.tables.tabular import DataTable
 from calibrate.model.keys import folded
 
 _LONGEST_CHAIN = 20
-_TOTALS = ("total", "totals", "sum", "grandtotal")
 _LABELS = ("", "name", "label", "case", "row", "id", "no", "no.", "nr", "nr.", "#")
 
 
@@ -35,30 +42,29 @@ def from_case_file(
         used |= more
     label, headings = None, {}
     for at, written in enumerate(respelled):
-        if _is_spare(written, used):
+        if is_spare(written, used):
             named = folded(written) in (*_LABELS, folded(axis))
             if label is None and (named or (texts[at] and at == 0)):
                 label = at
                 continue
-            if any(not isinstance(cell, Unreadable) for cell in texts[at]):
-                note = f"the study does not use the column '{written}', so it was not read."
-                table.warnings.append(f"{table.grid.file}: {note}")
+            is_note = folded(written) in NOTE_COLUMNS
+            if is_note or any(not isinstance(cell, Unreadable) for cell in texts[at]):
+                leave_remarks(table, at)
                 continue
         headings[at] = read_heading(table, at, written)
-    _check_cells(table, label, headings)
+    _refuse_brackets(table, headings)
     return CaseTable(table, label, headings, repeats_allowed=True)
 
 
-def _check_cells(table: DataTable, label: int | None, headings: Mapping[int, Heading]) -> None:
-    """Catch the habits of spreadsheets that would otherwise pass for a case or an expression."""
-    last = len(table.rows) - 1
-    if label is not None and folded(table.text(last, label)).strip(":") in _TOTALS:
-        message = "this looks like a total of the rows above. Delete it, or rename it."
-        raise InputError(message, place=table.place(last, label))
-    for row, cells in enumerate(table.rows):
-        if headings and all(cells[column] is None for column in headings):
-            note = "this row has only a name, and counts as a case. If it is a remark, delete it."
-            table.warnings.append(f"{table.place(row)}: {note}")
+def leave_remarks(table: DataTable, column: int) -> None:
+    table.leave_column(column, "text that the study does not use")
+    note = f"the study does not use the column '{table.headings[column]}', so it was not read."
+    warning = f"{table.grid.file}: {note}"
+    if warning not in table.warnings and any(row[column] is not None for row in table.rows):
+        table.warnings.append(warning)
+
+
+def _refuse_brackets(table: DataTable, headings: Mapping[int, Heading]) -> None:
     for column in headings:
         cells = [row[column] for row in table.rows]
         for row, cell in enumerate(cells):
@@ -67,15 +73,18 @@ def _check_cells(table: DataTable, label: int | None, headings: Mapping[int, Hea
                 raise InputError(message, place=table.place(row, column))
 
 
-def _is_spare(written: str, used: Collection[str]) -> bool:
+def is_spare(written: str, used: Collection[str]) -> bool:
+    """Whether a heading is neither a key nor a name that the study uses."""
     _, *rest = WORD_GAP.split(written)
     has_key = bool(rest) and spelled(rest[0], FIELDS) in FIELDS
-    return not (has_key or written in ROW_KEYS or written in used)
+    return not (
+        has_key or spelled(written, ROW_KEYS) in ROW_KEYS or written == ORDER or written in used
+    )
 
 
 def _holds_expressions(written: str, used: Collection[str]) -> bool:
     _, *keys = (spelled(word, FIELDS) for word in WORD_GAP.split(written))
-    return not _is_spare(written, used) and set(keys).isdisjoint(entries.TEXT_KEYS)
+    return not is_spare(written, used) and set(keys).isdisjoint(entries.TEXT_KEYS)
 
 
 def _respelled_headings(

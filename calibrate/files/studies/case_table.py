@@ -9,7 +9,7 @@ from calibrate.errors import InputError, KeyPath, dotted, listing, suggestion
 from calibrate.files.studies import entries
 from calibrate.files.studies.entries import Entries, spelled
 from calibrate.files.study_workbook.layout import TABLE, VALUE
-from calibrate.files.tables.grid import Unreadable
+from calibrate.files.tables.grid import Quantity, Unreadable
 from calibrate.files.tables.numerals import marks_shown, readings, to_value
 from calibrate.files.tables.tabular import DataTable
 from calibrate.model.expressions.parser import is_name
@@ -38,6 +38,10 @@ class CaseTable:
         self.rows: dict[str, Entries] = {}
         self._positions: dict[str, int] = {}
         self._refuse_repeated_headings()
+        for column, heading in headings.items():
+            table.read_as(column, ".".join(heading))
+        if label is not None:
+            table.read_as(label, "the row's name")
         repeated: dict[str, None] = {}
         for at in range(len(table.rows)):
             name = str(at + 1) if label is None else table.text(at, label)
@@ -99,6 +103,8 @@ def field_value(table: DataTable, row: int, column: int, key: str) -> Any:
     if key in entries.LIST_KEYS:
         return _list(table, row, column)
     value = table.value(row, column)
+    if isinstance(value, Quantity):
+        table.number(row, column)  # Refuses a unit that the rest of the column lacks.
     if isinstance(value, str):
         if value.casefold() in _PLACEHOLDERS:
             message = f"'{value}' is not a value. Type one, or leave the cell empty."
@@ -111,6 +117,9 @@ def field_value(table: DataTable, row: int, column: int, key: str) -> Any:
 def _list(table: DataTable, row: int, column: int) -> list[Any]:
     cell, typed = table.value(row, column), table.text(row, column)
     may_be_two = re.fullmatch(r"[1-9]\d*(?:,| +)\d+", typed) and table.grid.delimiter != ";"
+    if typed.startswith("="):
+        message = "this formula is only text. Format the cell as General, and enter it again."
+        raise InputError(message, place=table.place(row, column))
     if may_be_two:
         message = f"'{typed}' may be one number or two. Part values with ';', or write one plainly."
         raise InputError(f"{message} Decimals take a point.", place=table.place(row, column))

@@ -12,9 +12,11 @@ from calibrate.files.study_workbook.read import read_sheets
 from calibrate.files.tables.xlsx_file import Workbook, is_workbook
 
 
-def parse_document(content: bytes, path: Path, *, with_notes: bool = False) -> Document:
+def parse_document(
+    content: bytes, path: Path, *, with_notes: bool = False, as_written: bool = False
+) -> Document:
     if is_workbook(path, content):
-        return read_sheets(Workbook(content, str(path)))
+        return read_sheets(Workbook(content, str(path)), as_written=as_written)
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(
             "a study or a problem is a .toml or .xlsx file; 'calibrate new' writes one. A .csv "

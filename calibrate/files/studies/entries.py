@@ -86,6 +86,14 @@ def names_used(entry: object) -> set[str]:
     return {name for text in set(expressions(entry)) for name in re.findall(r"[^\W\d]\w*", text)}
 
 
+def names_known(studies: list[Entries]) -> set[str]:
+    """The names that these studies use, or define outside their rows."""
+    sections = (
+        tables_in(data, key) for data in studies for key in ("variables", "factors", "cases")
+    )
+    return names_used(studies).union(*sections)
+
+
 def expressions(entry: object) -> Iterator[str]:
     if isinstance(entry, str) and not is_case_file(entry):
         yield entry

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from calibrate.errors import Origin
 from calibrate.files.studies.entries import Entries
+from calibrate.files.tables.account import Account
 
 Note = tuple[str, str]
 """The dotted name of the entry that a comment stands at ("" for the file's head), and its text."""
@@ -27,3 +28,4 @@ class Document:
     warnings: tuple[str, ...] = ()
     record: Record = field(default_factory=Record)
     notes: tuple[Note, ...] = ()
+    accounts: tuple[Account, ...] = ()

@@ -23,6 +23,7 @@ from calibrate.files.studies.plausibility import overridden_settings, plausibili
 from calibrate.files.studies.provenance import stale_sources, unused_labels
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.toml_file import read_toml
+from calibrate.files.tables.account import Account
 from calibrate.files.tables.tabular import read_table
 from calibrate.limits import MAX_CASES
 from calibrate.model import keys
@@ -41,6 +42,7 @@ class StudyDocument:
     seed: int | None = None
     options: Mapping[str, bool] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    accounts: tuple[Account, ...] = ()
 
 
 def find_study(name_or_path: str | PathLike[str]) -> Path:
@@ -66,6 +68,7 @@ def read_study(name_or_path: str | PathLike[str]) -> StudyDocument:
 def resolve_study(document: Document, path: Path) -> StudyDocument:
     """Take in the code and the case files that a document names; these lie beside `path`."""
     inputs, warnings = [path], list(document.warnings)
+    accounts = list(document.accounts)
     parts: dict[KeyPath, Locator] = {(): lambda _, whole: document.origin.place(whole)}
     origin = JoinedOrigin(document.origin.file, parts=parts)
     with origin.locating():
@@ -81,6 +84,7 @@ def resolve_study(document: Document, path: Path) -> StudyDocument:
         for axis, file, cases in _case_files(data, code, path.parent):
             inputs.append(file)
             parts[axis] = cases.place
+            accounts.append(cases.table.account())
             warnings += cases.table.warnings
         overrides = Overrides()
         if code:
@@ -95,7 +99,14 @@ def resolve_study(document: Document, path: Path) -> StudyDocument:
             warnings += unused_labels(code or data)
     name, record = path.stem.removesuffix(".report"), document.record
     return StudyDocument(
-        code or data, origin, name, tuple(inputs), record.seed, record.options, tuple(warnings)
+        code or data,
+        origin,
+        name,
+        tuple(inputs),
+        record.seed,
+        record.options,
+        tuple(warnings),
+        tuple(accounts),
     )
 
 
@@ -132,7 +143,7 @@ def _case_files(
         if not (handed.replaces_disk() or os.path.isfile(file)):  # noqa: PTH113
             message = f"there is no file '{file}'. Put it beside the study, or mend its name."
             raise InputError(message, path=(*path, name))
-        table = read_table(file, expected=[*ROW_KEYS, *used])
+        table = read_table(file, expected=[*ROW_KEYS, *used], records="list")
         if (rows := rows + len(table.rows)) > MAX_CASES:
             message = f"there are more rows than the limit of {MAX_CASES:,} cases."
             raise InputError(f"{message} Use fewer.", place=str(file))

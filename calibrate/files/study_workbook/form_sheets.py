@@ -7,8 +7,10 @@ from calibrate.errors import InputError, KeyPath, dotted
 from calibrate.files.studies.places import JoinedOrigin, Locator
 from calibrate.files.studies.record import Note
 from calibrate.files.study_workbook import layout
+from calibrate.files.study_workbook.mishaps import header_at, without_help
+from calibrate.files.tables.account import Account
 from calibrate.files.tables.grid import Grid, as_text
-from calibrate.files.tables.header import SAMPLE_LINES
+from calibrate.files.tables.row_roles import Records
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.tables.xlsx_file import Workbook
 from calibrate.model.keys import folded
@@ -21,14 +23,14 @@ class FormSheets:
         kind = next((kind for kind in layout.SECTIONS if workbook.find(kind)), None)
         if kind is None:
             raise InputError(
-                f"there is no sheet '{layout.STUDY}' or '{layout.PROBLEM}'. Start from a workbook "
-                "that 'calibrate new' writes, and keep the names of its sheets.",
+                f"there is no sheet '{layout.STUDY}' or '{layout.PROBLEM}'. If it was renamed, "
+                "name it as it was. 'calibrate new' writes a workbook to start from.",
                 place=workbook.file,
             )
         self.workbook, self.kind = workbook, kind
         self.parts: dict[KeyPath, Locator] = {}
         self.origin = JoinedOrigin(workbook.file, parts=self.parts)
-        self.warnings: list[str] = []
+        self._tables: dict[str | None, DataTable] = {}
         self.remarks: list[Note] = []
         self._visited: set[str | None] = set()
 
@@ -40,21 +42,24 @@ class FormSheets:
         self._visited.add(grid.sheet)
         return grid if grid.lines else None
 
-    def table(self, sheet: str, label: str) -> DataTable | None:
+    def table(self, sheet: str, label: str, records: Records | None = None) -> DataTable | None:
         """The table under the header that holds `label`, with that column first."""
         grid = self.grid(sheet)
-        if grid is None:
+        if grid is None or not (grid := without_help(grid, label)).lines:
             return None
-        sample = grid.lines[:SAMPLE_LINES]
-        words = ([folded(as_text(cell)) for cell in line.filled] for line in sample)
-        at = next((at for at, cells in enumerate(words) if folded(label) in cells), None)
+        at = header_at(grid, label)
         if at is None and label != layout.ROW:  # A table of cases may name its rows as it likes.
             message = f"there is no row of headings with '{label}'. Put it back."
             raise InputError(message, place=f"{grid.file}, sheet '{grid.sheet}'")
-        table = DataTable(grid, ROW_KEYS, at)
+        table = DataTable(grid, ROW_KEYS, at, records=records)
         if at is not None:
             table.move_to_front(list(map(folded, table.headings)).index(folded(label)))
-        self.warnings += table.warnings
+        for column, heading in enumerate(table.headings):
+            if label == layout.SETTING and column and folded(heading) != layout.VALUE:
+                table.leave_column(column, layout.HELP if heading == layout.HELP else "not used")
+            elif label != layout.ROW or not column or column in note_columns(table):
+                table.read_as(column, heading)
+        self._tables[grid.sheet] = table
         return table
 
     def keep_remarks(self, table: DataTable, row: int, path: KeyPath) -> None:
@@ -62,18 +67,19 @@ class FormSheets:
             if text := as_text(table.rows[row][at]):
                 self.remarks.append((dotted(path), text))
 
-    def unread(self, *, is_report: bool) -> Iterator[str]:
-        """Warnings of sheets that look like ours. A report's results have such names by right."""
-        sheets = (section.sheet for section in layout.SECTIONS[self.kind] if not is_report)
-        lost = [s.removesuffix("s") for s in sheets if not self.workbook.find(f"{self.kind} {s}")]
-        for name in self.workbook.names:
-            plain = name.casefold()
-            looks_ours = plain.startswith(self.kind.lower()) or any(s in plain for s in lost)
-            if looks_ours and name not in self._visited:
-                yield (
-                    f"{self.workbook.file}: the sheet '{name}' was not read, since nothing refers "
-                    "to that name. If it was renamed, name it as it was."
-                )
+    @property
+    def others(self) -> list[str]:
+        """The sheets that were not read."""
+        return [name for name in self.workbook.names if name not in self._visited]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [warning for table in self._tables.values() for warning in table.warnings]
+
+    def accounts(self, *, is_report: bool) -> tuple[Account, ...]:
+        if (settings := self._tables.get(self.workbook.find(self.kind))) and not is_report:
+            settings.leave_sheets(self.others, f"no part of the {self.kind.lower()}")
+        return tuple(table.account() for table in self._tables.values() if table.rows)
 
 
 def cell_locator(table: DataTable, row: int | None, column: int | None) -> Locator:

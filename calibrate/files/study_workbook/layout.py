@@ -12,6 +12,7 @@ SETTING, VALUE, ROW, EXPRESSION, NOTE = "Setting", "value", "Row", "expression",
 NOTE_COLUMNS = (NOTE, "notes", "comment", "comments", "remark", "remarks")
 """Headings over free text. In a table of cases, a constant of such a name is `note.value`."""
 RECORD, NOTES, LISTS = "record", "notes", "lists"
+HELP = "help"
 ABOUT, TABLE, LABEL = "About", "table", "label"
 COMPANION = ".companion"
 OPTION = "option "
@@ -48,3 +49,8 @@ SECTIONS = {
     STUDY: (FACTORS, COMBINATIONS, VARIABLES, CASES, CONSTRAINTS, CORRELATIONS, SOURCES, LABELS),
     PROBLEM: (VARIABLES, LIMIT_STATES, CORRELATIONS),
 }
+FIXED_SHEETS = {
+    f"{STUDY} {name}".strip().casefold()
+    for name in ("", RECORD, LISTS, *(section.sheet for section in SECTIONS[STUDY]))
+}
+"""The names of a study's sheets other than its tables of cases, in lower case."""

@@ -1,11 +1,13 @@
 """A study or a problem from the sheets of a workbook, with the cell of each entry."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from calibrate.calibration.study.keys import SOURCE_KEYS, STUDY_KEYS
 from calibrate.errors import InputError, dotted, suggestion
 from calibrate.files.studies import entries
+from calibrate.files.studies.canonical import digest
 from calibrate.files.studies.case_table import field_value
 from calibrate.files.studies.entries import Entries, spelled
 from calibrate.files.studies.places import Locator
@@ -15,6 +17,7 @@ from calibrate.files.study_workbook import layout
 from calibrate.files.study_workbook.form_sheets import FormSheets, cell_locator, setting_cells
 from calibrate.files.study_workbook.layout import Section
 from calibrate.files.study_workbook.linked_sheets import LinkedSheets
+from calibrate.files.study_workbook.mishaps import check_unread
 from calibrate.files.study_workbook.record_sheets import read_notes, read_record
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.tables.xlsx_file import Workbook
@@ -22,16 +25,27 @@ from calibrate.model.keys import folded
 from calibrate.model.problem_reader import PROBLEM_KEYS
 
 
-def read_sheets(workbook: Workbook) -> Document:
+def read_sheets(workbook: Workbook, *, as_written: bool = False) -> Document:
+    """`as_written` is for a workbook of ours, whose rows of cases hold no totals or remarks."""
     sheets = FormSheets(workbook)
     with sheets.origin.locating():
+        record = read_record(sheets)
+        if record.digest and not as_written:
+            with suppress(InputError):
+                if (
+                    digest((document := read_sheets(workbook, as_written=True)).data)
+                    == record.digest
+                ):
+                    return document
         data = _Reader(sheets).read()
-        links = LinkedSheets(sheets)
+        links = LinkedSheets(sheets, data, None if as_written else "named")
         for key in ("cases", "lifetime"):
             links.resolve(entries.tables_in(data, key), (key,))
-        record, notes = read_record(sheets), (*read_notes(sheets), *sheets.remarks)
-    warnings = (*sheets.warnings, *sheets.unread(is_report=bool(record.version)))
-    return Document(data, sheets.origin, warnings, record, notes)
+        notes = (*read_notes(sheets), *sheets.remarks)
+    is_report = bool(record.version)
+    unread = check_unread(workbook, sheets.kind, sheets.others, is_report=is_report)
+    accounts = sheets.accounts(is_report=is_report)
+    return Document(data, sheets.origin, (*sheets.warnings, *unread), record, notes, accounts)
 
 
 class _Reader:
@@ -160,8 +174,10 @@ def _columns(table: DataTable, section: Section) -> dict[str, int]:
         if key in known:
             columns[key] = at
         elif folded(heading) not in layout.NOTE_COLUMNS:
-            offer = suggestion(heading, [*known, layout.NOTE])
-            message = f"unknown heading '{heading}'. {offer}"
+            offer = suggestion(heading, known) if known else ""
+            message = (
+                f"unknown heading '{heading}'. {offer} Head a column of remarks '{layout.NOTE}'."
+            )
             raise InputError(message, place=table.place(None, at, named=False))
     return columns
 

@@ -25,7 +25,7 @@ _LONGEST_LIST_IN_A_CELL = 30
 _WIDTHS = {layout.EXPRESSION: 80, "source": 28, "dist": 17, "status": 14, TABLE: 24}
 _WIDTHS |= {"values": 20, "weights": 18, "names": 24, layout.VALUE: 14, "Constraint": 60}
 _WIDTHS[layout.LABEL] = 60
-_TEXT_COLUMNS = (layout.EXPRESSION, layout.LABEL, "source", TABLE, "values", "weights", "second")
+_TEXT_COLUMNS = (layout.EXPRESSION, layout.LABEL, "source", TABLE, "second")
 
 
 def document_workbook(data: Mapping[str, Any], notes: Sequence[Note] = ()) -> bytes:
@@ -233,5 +233,5 @@ def _setting_fields(*, editable: bool = True) -> list[Field]:
     return [
         Field(layout.SETTING, width=20, editable=False),
         Field(layout.VALUE, width=55 if editable else 72, editable=editable),
-        Field("help", width=70 if editable else 55, editable=False),
+        Field(layout.HELP, width=70 if editable else 55, editable=False),
     ]
