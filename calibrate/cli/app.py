@@ -9,8 +9,14 @@ from typing import Annotated
 import typer
 
 from calibrate.cli import analyse, beta, check, codes, compare, convert, fit, new, page, run
+from calibrate.cli.windows_arguments import expanded
 from calibrate.errors import CalibrateError, InputError
 from calibrate.version import VERSION
+
+_TOO_LITTLE_MEMORY = (
+    "this computer has too little memory free for the work. Close other programs, or use fewer "
+    "cases, rows or samples."
+)
 
 app = typer.Typer(
     add_completion=False,
@@ -54,12 +60,15 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spell_out")
+    if arguments is None and sys.platform == "win32":
+        arguments = expanded(sys.argv[1:])
     try:
         app(arguments, prog_name="calibrate")
-    except CalibrateError as error:
+    except (CalibrateError, MemoryError) as error:
         from calibrate.reports.terminal import say
 
-        say(f"Error: {error}")
+        error.__traceback__ = None  # It holds on to the arrays that filled the memory.
+        say(f"Error: {_TOO_LITTLE_MEMORY if isinstance(error, MemoryError) else error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
 
 

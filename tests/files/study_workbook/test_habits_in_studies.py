@@ -99,6 +99,7 @@ def test_two_columns_of_notes_in_a_case_file(command):
     assert found.data["cases"]["site"] == {"clay": {"weight": 1}, "sand": {"weight": 2}}
 
 
+@pytest.mark.slow
 def test_values_and_weights_take_formulas(book, libreoffice):
     book.create_sheet("Survey").append([0.25, 0.5, 3])
     axis = book["Study cases"][5]
@@ -168,6 +169,6 @@ def test_the_account_is_in_the_terminal_the_json_and_the_workbook(book):
 
 
 def test_a_report_that_cannot_hold_its_study_says_so(command, monkeypatch):
-    monkeypatch.setattr(entry_form, "_MOST_ROWS", 2)
+    monkeypatch.setattr(entry_form, "_MOST_ROWS", 12)
     said = command("run", "piles", "--no-verify").err
     assert "Warning: the report cannot hold its study" in said
