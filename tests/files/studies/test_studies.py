@@ -206,8 +206,9 @@ def test_rows_of_one_name_are_pointed_out(study):
 
 def test_a_footnote_does_not_become_a_case_unnoticed(study):
     text = STUDY.replace("d = 0", "d = 0\nphi = 0.9\nspan = 1")
-    (warning,) = study(text, "name,span\na,2\nSource: our survey,\n").warnings
-    assert "line 3: this row has only a name" in warning
+    document = study(text, "name,span\na,2\nSource: our survey,\n")
+    assert list(document.data["cases"]["member"]) == ["a"]
+    assert "left out line 3" in document.warnings[0]
 
 
 def test_toml_copied_with_its_fence_and_a_format_in_quotes(study):
@@ -225,7 +226,7 @@ def test_a_guessed_code_page_is_named(tmp_path):
     ("cases", "cause"),
     [
         ("name,span,phi,R.cov\na,1,1,0.1\nb,1,1,-0.1\n", "members.csv, line 3, column 4"),
-        ("name,span,phi\na,1,1\nTotal,1,1\n", "a total"),
+        ("name,span,phi\na,1,1\nTotal,1,1\n", "line 3: this row may be a summary"),
         ("name,span,phi\na,(3),1\n", "negative number"),
         ("name,span,phi,span\na,1,1,2\n", "two columns"),
         ("name,span,phi,R.cv\na,1,1,2\n", "Did you mean 'cov'"),
