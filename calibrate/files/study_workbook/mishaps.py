@@ -80,7 +80,9 @@ def _is_header(line: Line, section: Section) -> bool:
     return first == folded(section.label) and has_own and set(rest) <= set(known)
 
 
-def check_unread(workbook: Workbook, kind: str, others: list[str], *, is_report: bool) -> Iterator[str]:
+def check_unread(
+    workbook: Workbook, kind: str, others: list[str], *, is_report: bool
+) -> Iterator[str]:
     """Refuse a renamed sheet that could change the result, and warn of others that look like ours.
 
     A report's results have names like ours by right.
@@ -98,7 +100,11 @@ def check_unread(workbook: Workbook, kind: str, others: list[str], *, is_report:
     lost = [sheet.removesuffix("s") for sheet in sheets if not workbook.find(f"{kind} {sheet}")]
     for name in others:
         plain = name.casefold()
-        if name in suspects or plain.startswith(kind.lower()) or any(word in plain for word in lost):
+        if (
+            name in suspects
+            or plain.startswith(kind.lower())
+            or any(word in plain for word in lost)
+        ):
             yield (
                 f"{workbook.file}: the sheet '{name}' was not read, since nothing refers to that "
                 "name. If it was renamed, name it as it was."
