@@ -3,8 +3,13 @@
 import codecs
 import re
 import stat
+import time
 import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from calibrate.errors import InputError
 from calibrate.files import handed
@@ -18,6 +23,17 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WAITS = (0.05, 0.1, 0.2, 0.4, 0.75)
+T = TypeVar("T")
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """Try again for a moment, while a virus scanner or OneDrive holds a file on Windows."""
+    for seconds in _WAITS:
+        with suppress(PermissionError):
+            return action()
+        time.sleep(seconds)
+    return action()
 
 
 def read_bytes(path: Path) -> bytes:
@@ -27,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a folder. Name a file.", place=str(path))
-        with path.open("rb") as file:
+        with patiently(partial(path.open, "rb")) as file:
             too_large = status.st_size > MAX_FILE_BYTES
             content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:

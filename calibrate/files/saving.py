@@ -6,24 +6,20 @@ import math
 import os
 import re
 import secrets
-import time
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
 from io import StringIO
 from itertools import chain, count
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from calibrate.errors import InputError
+from calibrate.files.reading import patiently
 from calibrate.files.seal import content_digest, read_seal
 from calibrate.files.tables.xlsx_file import OLD_OR_ENCRYPTED_START, ZIP_START
 
-_WAITS = (0.05, 0.1, 0.2, 0.4, 0.75)
-"""Seconds between tries, while a virus scanner or OneDrive holds a file on Windows."""
 _IN_USE = "is open in another program, or is read-only"
-
-T = TypeVar("T")
 
 
 class Saved(NamedTuple):
@@ -129,7 +125,7 @@ def _look_before_replacing(
         if path.exists() and path.stat().st_size:
             if _is_locked(path):
                 return f"{path} {_IN_USE}", []
-            seal = _patiently(partial(read_seal, path))
+            seal = patiently(partial(read_seal, path))
             if not (seal.is_report and seal.is_intact):
                 fault = "was changed after it was written" if seal.is_report else "is not a report"
                 return f"{path} {fault}", []
@@ -140,7 +136,7 @@ def _look_before_replacing(
             if _is_locked(file):
                 return f"{file} {_IN_USE}", []
             is_ours = ending in digests and not any(same_file(file, source) for source in inputs)
-            if not is_ours or content_digest(_patiently(file.read_bytes)) != digests[ending]:
+            if not is_ours or content_digest(patiently(file.read_bytes)) != digests[ending]:
                 return f"{file} may hold work of yours", []
     except OSError:
         return f"{file} is open in another program, or cannot be read", []
@@ -175,25 +171,17 @@ def _write_together(contents: Mapping[Path, bytes], outdated: Sequence[Path] = (
                 os.fsync(stream.fileno())
         for source, target in moves:
             try:
-                _patiently(partial(source.replace, target))
+                patiently(partial(source.replace, target))
             except PermissionError:
                 return source if source in spare else target
             done.append((source, target))
         return None
     finally:
         for source, target in reversed(done if len(done) < len(moves) else []):
-            _patiently(partial(target.replace, source))
+            patiently(partial(target.replace, source))
         for leftover in (*drafts.values(), *spare.values()):
             with suppress(OSError):
-                _patiently(partial(leftover.unlink, missing_ok=True))
-
-
-def _patiently(action: Callable[[], T]) -> T:
-    for seconds in _WAITS:
-        with suppress(PermissionError):
-            return action()
-        time.sleep(seconds)
-    return action()
+                patiently(partial(leftover.unlink, missing_ok=True))
 
 
 @contextmanager

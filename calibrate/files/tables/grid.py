@@ -9,7 +9,7 @@ from calibrate.limits import MAX_TABLE_CELLS
 
 Cell = float | str | None
 _PASTED = str.maketrans(
-    "\xa0\u202f\u2009０１２３４５６７８９", "   0123456789", "\u200b\ufeff\u200e\u200f"
+    "\xa0\u202f\u2009０１２３４５６７８９．", "   0123456789.", "\u200b\ufeff\u200e\u200f"
 )
 
 

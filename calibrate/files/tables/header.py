@@ -14,6 +14,7 @@ _UNIT = (
     r"|[kp]lf|years?|yrs?|a|months?|weeks?|d|days?|h|hrs?|hours?|min|s|cycles|°[cf]?|%|1)"
 )
 _UNITS = re.compile(rf"(?:{_UNIT}(?:\^?[234²³⁴])?[-·⋅•∙*×./ ]{{0,3}}){{1,4}}", re.IGNORECASE)
+_NO_VALUE = re.compile(r"(?i)n[/.]?a[n.]?")  # Not newtons a year.
 _NO_UNIT = ("-", "–", "—", "--", "/", "unit", "units", "unit:", "units:")
 
 
@@ -64,7 +65,16 @@ def header_position(lines: Sequence[Line], expected: Collection[str]) -> int | N
     widest = max(widths[at] for at in above)
     candidates = [at for at in above if widths[at] == widest]
     candidates = [at for at in candidates if not is_caption[at]] or candidates
-    return candidates[0]
+    return max(
+        candidates,
+        key=lambda at: (
+            _has_units(sample[at]) and sample[at].number < sample[candidates[0]].number + 2
+        ),
+    )
+
+
+def _has_units(line: Line) -> bool:
+    return any(split_unit(as_text(cell))[1] for cell in line.filled)
 
 
 def is_units_row(header: Line, below: Sequence[Line]) -> bool:
@@ -74,7 +84,12 @@ def is_units_row(header: Line, below: Sequence[Line]) -> bool:
     cells = {at: c for at, c in enumerate(below[0].cells) if c not in (None, header.at(at))}
     if not cells or any(is_numeric(cell) for cell in cells.values()):
         return False
-    units = [at for at, cell in cells.items() if is_unit(cell)]
+    units = [
+        at for at, cell in cells.items() if is_unit(cell) and not _NO_VALUE.fullmatch(str(cell))
+    ]
+    unheaded = [at for at in cells if header.at(at) is None and bare_unit(as_text(cells[at]))]
+    if 2 * len(unheaded) >= len(cells):
+        return False  # Headings such as `cycles` or `d`, under a title.
     rest = below[1:SAMPLE_LINES]
     first = next(at for at, cell in enumerate(header.cells) if cell is not None)
     label = as_text(cells.get(first))

@@ -5,6 +5,7 @@ import re
 import warnings
 import zipfile
 from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -311,3 +312,32 @@ def test_cells_that_do_not_state_their_place(sheet, tmp_path):
     sheet([["member", "M_D", "cov"], *ROWS])
     path = rewritten(tmp_path / "list.xlsx", lambda xml: re.sub(rb' r="\w+"', b"", xml))
     assert read_table(path).rows == ROWS
+
+
+@pytest.mark.parametrize("top", ["Fatigue tests,\n,\n", "# Exported: 2017-04-01\n# Source: lab\n"])
+def test_headings_that_look_like_units_under_a_title(table, top):
+    assert table(f"{top}cycles,result\n706000,broke\n942000,broke\n").headings == [
+        "cycles",
+        "result",
+    ]
+
+
+def test_a_missing_first_value_is_no_row_of_units(table):
+    assert len(table("cycles,result\nn/a,broke\n942000,broke\n").rows) == 2
+
+
+def test_a_full_row_of_groups_over_the_headings(table):
+    read = table("Details,Values\nspecimen,fy [MPa]\nS1,399\nS2,407\n")
+    assert (read.headings, read.units, len(read.rows)) == (["specimen", "fy"], ["", "MPa"], 2)
+
+
+def test_a_file_that_is_held_for_a_moment(table, monkeypatch):
+    refusals, real = [PermissionError(13, "held")] * 2, Path.open
+
+    def held(path, mode="r", *others, **options):
+        if mode == "rb" and refusals:
+            raise refusals.pop()
+        return real(path, mode, *others, **options)
+
+    monkeypatch.setattr(Path, "open", held)
+    assert table(CLEAN).rows == ROWS and not refusals
