@@ -97,7 +97,7 @@ def tabulate(
     model: CodeModel, low: Array, high: Array, spacing: float = SPACING, progress: Progress = silent
 ) -> Curves:
     method = model.study.method
-    # A sampled β costs more and has no corners, so a spline through fewer nodes carries it.
+    # A sampled β costs more and has no corners, so fewer nodes carry it.
     spacing *= 2 if method == "sampling" else 1
     nodes = max(3, int(np.ceil(np.max((high - low) / model.stride) / spacing)) + 1)
     cases, width = model.situations.case, (high - low) / (nodes - 1)
@@ -124,14 +124,20 @@ def tabulate(
 
 
 def _sampled_slopes(beta: Array, by_form: Array, width: Array) -> Array:
-    """Those of a cubic spline; beside a node without a β, differences, or else FORM's."""
-    from scipy.interpolate import CubicSpline
-
-    nodes = np.arange(beta.shape[1])
-    slope = beta @ CubicSpline(nodes, np.eye(len(nodes)))(nodes, 1).T / width
+    """From the nodes' β; on a curve that lacks some, from its neighbours alone or else FORM's."""
+    slope = beta @ _differentiation(beta.shape[1]).T / width
     for other in (np.gradient(beta, axis=1) / width, by_form):
         slope = np.where(np.isfinite(slope), slope, other)
     return np.asarray(slope)
+
+
+def _differentiation(nodes: int) -> Array:
+    """The matrix that gives each node the slope of the polynomial through its five nearest."""
+    matrix, count = np.zeros((nodes, nodes)), min(nodes, 5)
+    for node in range(nodes):
+        near = np.clip(node - 2, 0, nodes - count) + np.arange(count)
+        matrix[node, near] = np.linalg.inv(np.vander(near - node, increasing=True))[1]
+    return matrix
 
 
 def _lift(beta: Array, slope: Array, safe: Array, known: Array, situations: Situations) -> None:

@@ -25,10 +25,10 @@ from calibrate.reliability.sampling.batch_tools import (
     Effort,
     Sampled,
     for_sampling,
-    sobol_normals,
     without_far_side,
 )
 from calibrate.reliability.sampling.mixture import clustered
+from calibrate.reliability.sampling.sobol import sobol_normals
 
 _ROUNDS = range(8, 15)  # 4,096 points, up to 262,144.
 _PROCESS_ROUNDS = range(3, 13)
@@ -120,7 +120,7 @@ def sample_processes(
     def values(u: Array) -> dict[str, Array]:
         return {**constants, **lasting.to_x(u[: len(kept)])}
 
-    spread = 2 * sobol_normals(len(centres), 1, 32, effort.seed)[:, 0]
+    spread = 2 * sobol_normals(len(centres), 1, 0, 32, effort.seed)[:, 0]
     varied = values(np.hstack([centres, spread]))
 
     def sampled_near(guess: float) -> Sampled:

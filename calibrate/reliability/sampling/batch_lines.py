@@ -9,7 +9,7 @@ Both are tested, and a case that fails a test is left without a β.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy import special
@@ -23,16 +23,17 @@ from calibrate.reliability.sampling.batch_tools import (
     Sampled,
     beta_and_error,
     for_sampling,
-    sobol_normals,
 )
+from calibrate.reliability.sampling.sobol import sobol_normals
 
 _REPLICATES = 8
-_ROUNDS = (32, 64, 128, 256, 512)  # Lines in each replicate, so far.
+_ROUNDS = (8, 16, 32, 64, 128, 256, 512)  # Lines in each replicate, so far.
 _WIDENING = 0.15
 _PRECISIONS = (0.3, 2.0)  # Of the lines' density along a principal axis.
 _POINTS_AT_ONCE, _CASES_AT_ONCE = 12_000, 2048
+_FAR_OUT = 4.0  # In standard deviations of the lines' density.
 _REACH = 6.0  # Along a line, past which no probability counts.
-_SETTLED = 0.01  # A secant step that leaves an error far smaller than itself.
+_SETTLED = 0.02  # A secant step that leaves an error far smaller than itself.
 _SCOUTS, _SCOUTS_IF_G_TURNS = 64, 1024
 _NEGLIGIBLE = 0.005  # As a share of pf.
 
@@ -49,6 +50,8 @@ class _Modes:
     """(variables, variables − 1): across α, each as long as the lines spread along it."""
     variances: Array
     """Their squared lengths."""
+    bends: Array
+    """κ/2 times those: how the surface moves along α with the square of a coordinate."""
     rivals: Array
     """(modes, variables): the α of every mode of the same case; NaN where it has fewer."""
 
@@ -71,7 +74,7 @@ def sample_lines(
         some = limit_state.take(at)
         modes = _modes(some, beta[:, at], alpha[..., at], steepness[:, at])
         quick = for_sampling(some, len(at))
-        sampled = _sample(quick, modes, len(at), turns, effort)
+        sampled = _sample(quick, _widened(quick, modes), len(at), turns, effort)
         scouts = _SCOUTS_IF_G_TURNS if turns else _SCOUTS
         missed = _failures_elsewhere(quick, beta[:, at], alpha[..., at], scouts, effort.seed)
         sampled.beta[missed > _NEGLIGIBLE * special.ndtr(-sampled.beta)] = np.nan
@@ -101,9 +104,37 @@ def _modes(
     axes = across @ np.take_along_axis(axes, order[:, None], axis=2)
     # Signs that do not depend on LAPACK keep β smooth in z.
     axes *= np.where(np.arange(1, n + 1) @ axes < 0, -1, 1)[:, None] * np.sqrt(variances)[:, None]
+    bends = (1 - variances) * distance[:, None] / (2 * np.maximum(distance**2, 1))[:, None]
     return _Modes(
-        case, distance, own.T, slope, np.moveaxis(axes, 0, -1), variances.T, alpha[..., case]
+        case,
+        distance,
+        own.T,
+        slope,
+        np.moveaxis(axes, 0, -1),
+        variances.T,
+        bends.T,
+        alpha[..., case],
     )
+
+
+def _widened(limit_state: ExpressionLimitState, modes: _Modes) -> _Modes:
+    """Spread the lines further along an axis where one far out fails sooner than curvature says.
+
+    A second long-tailed load does that, even where it has no design point of its own.
+    """
+    across = len(modes.variances)
+    points = _FAR_OUT * np.hstack([np.eye(across), -np.eye(across)])
+    stretch, at_once = np.ones_like(modes.variances), max(1, _POINTS_AT_ONCE // (2 * across + 1))
+    for first in range(0, len(modes.case) * bool(across), at_once):
+        some = modes.take(at := slice(first, first + at_once))
+        lines = _Lines(limit_state.take(some.case), some, points)
+        root = np.maximum(lines.roots()[0], lines.start).reshape(2, across, -1)
+        side = np.where(some.beta < 0, 1, -1)
+        gain = special.log_ndtr(side * root).max(axis=0) - special.log_ndtr(side * some.beta)
+        precision = 1 - 2 * gain / (_FAR_OUT**2 * some.variances)
+        stretch[:, at] = np.fmax(1 / np.maximum(precision, _PRECISIONS[0]) / some.variances, 1)
+    axes, variances = modes.axes * np.sqrt(stretch), modes.variances * stretch
+    return replace(modes, axes=axes, variances=variances, bends=modes.bends * stretch)
 
 
 def _sample(
@@ -115,8 +146,8 @@ def _sample(
     sums, misfits = np.zeros((_REPLICATES, count)), np.zeros(count)
     total, done, side = np.zeros((_REPLICATES, 1)), 0, np.ones(count)
     side[modes.case[modes.beta < 0]] = -1
-    for lines in _ROUNDS:
-        normals = sobol_normals(across + 1, _REPLICATES, _ROUNDS[-1], effort.seed)[..., done:lines]
+    for lines in _ROUNDS[0 if effort.rough else 1 :]:
+        normals = sobol_normals(across + 1, _REPLICATES, done, lines, effort.seed)
         normals = normals.reshape(across + 1, -1)
         points, probes = spread * normals[:-1], normals[-1, :, None] if turns else None
         weights = np.exp(0.5 * np.sum(normals[:-1] ** 2 - points**2, axis=0))[:, None]
@@ -163,7 +194,7 @@ class _Lines:
 
     def run(self, probes: Array | None) -> tuple[Array, Array, Array]:
         """Each line's weighted probability, whether it crosses twice, and undefined samples."""
-        modes, (root, undefined) = self.modes, self._roots()
+        modes, (root, undefined) = self.modes, self.roots()
         root = np.maximum(root, self.start)
         mass = special.ndtr(
             np.where(modes.beta < 0, root, -root) if modes.beta.min() < 0 else -root
@@ -176,9 +207,10 @@ class _Lines:
         wrong = (self.g(t) > 0) == (probes > 0)
         return mass, wrong & (t > self.start) & (root < modes.beta + _REACH), undefined
 
-    def _roots(self) -> tuple[Array, Array]:
-        """Two secant steps after Newton's from the tangent plane. Few lines need more."""
-        before, at_before = self.modes.beta, self.g(self.modes.beta)
+    def roots(self) -> tuple[Array, Array]:
+        """Two secant steps after Newton's from the paraboloid. Few lines need more."""
+        before = self.modes.beta + np.square(self.points.T) @ self.modes.bends
+        at_before = self.g(before)
         t = before + np.clip(at_before / self.modes.steepness, -2, 2) + 1e-4
         for _ in range(2):
             at_t = self.g(t)
@@ -219,7 +251,7 @@ def _failures_elsewhere(
 ) -> Array:
     """The probability of failing well short of every tangent plane, from points spread widely."""
     n, found = limit_state.dimension, np.empty(beta.shape[1])
-    normals = sobol_normals(n, 1, count, seed + 1)[:, 0]
+    normals = sobol_normals(n, 1, 0, count, seed + 1)[:, 0]
     radii, at_once = np.sum(normals**2, axis=0)[:, None], max(1, _POINTS_AT_ONCE // count)
     for first in range(0, len(found), at_once):
         at = slice(first, first + at_once)

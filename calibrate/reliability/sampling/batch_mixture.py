@@ -15,9 +15,9 @@ from calibrate.reliability.sampling.batch_tools import (
     Effort,
     Sampled,
     beta_and_error,
-    sobol_normals,
 )
 from calibrate.reliability.sampling.mixture import Gaussian, Mixture, refitted
+from calibrate.reliability.sampling.sobol import sobol_normals
 
 Integrand = Callable[[Array], Array]
 """The probability of failure at each point: 0 or 1 if g decides it, and NaN if g is undefined."""
@@ -46,7 +46,7 @@ def sample_mixture(
     for number, power in enumerate(rounds):
         count = 2**power
         gaussians = _defensive(fitted, Gaussian(_WIDE, np.zeros(n), 1 + reach**2 / n))
-        normals = sobol_normals(n + 1, REPLICATES, 2 * count, effort.seed)[..., count:]
+        normals = sobol_normals(n + 1, REPLICATES, count, 2 * count, effort.seed)
         u = _placed(gaussians, normals.reshape(n + 1, -1))
         values = failure(u)
         undefined = np.isnan(values)

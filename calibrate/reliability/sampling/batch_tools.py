@@ -1,4 +1,4 @@
-"""What the samplers of a family share: their effort, their result, their points and a quick g."""
+"""What the samplers of a family share: their effort, their result and a quick g."""
 
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
@@ -25,6 +25,8 @@ class Effort:
     error: float
     """The estimated standard error of β at which sampling stops."""
     seed: int
+    rough: bool = False
+    """Whether the error need not be known well, so that very few samples may do."""
 
 
 @dataclass(frozen=True)
@@ -57,23 +59,6 @@ def beta_and_error(estimates: Array) -> tuple[Array, Array]:
     beta = -special.ndtri(np.minimum(pf, 1))
     cov = np.std(estimates / pf, axis=0, ddof=1) / np.sqrt(len(estimates))
     return beta, cov * np.exp(np.log(pf) - log_phi(beta))
-
-
-@lru_cache(maxsize=16)
-def sobol_normals(dimension: int, replicates: int, count: int, seed: int) -> Array:
-    """Independently scrambled Sobol sequences as normals: (dimension, replicates, count).
-
-    A longer sequence starts with the shorter one.
-    """
-    from scipy.stats import qmc
-
-    # The keyword for the generator was renamed in SciPy 1.15; `seed` works before and after.
-    engines = (
-        qmc.Sobol(dimension, seed=np.random.default_rng([seed, replicate]))
-        for replicate in range(replicates)
-    )
-    uniform = np.array([engine.random(count) for engine in engines]) + 2.0**-31
-    return np.ascontiguousarray(special.ndtri(uniform).transpose(2, 0, 1))
 
 
 def for_sampling(limit_state: ExpressionLimitState, count: int) -> ExpressionLimitState:
