@@ -62,7 +62,7 @@ def _lone_text(
         is_heading = row.odd_name or is_sentence or stands_apart or after_gap
         return _SUBHEADING if is_heading and table.records and not is_last else _REMARK
     if table.kind == "members":
-        return _REMARK if row.odd_name or is_sentence or stands_apart else _PERHAPS_REMARK
+        return _REMARK  # A member needs a load.
     if is_merged or (is_sentence and (stands_apart or table.kind == "list")):
         return _REMARK
     is_name = table.kind == "named" and not (is_sentence or stands_apart or row.odd_name)

@@ -106,7 +106,9 @@ def _among_records(
     if under_summary and (match.statistic or len(table.rows) - at <= 3):
         return _perhaps("it stands under one")
     if not match.statistic:
-        is_odd = row.prose or after_gap or (match.exceeds and match.size > 1)
+        # Among lives, the oldest unit often lacks cells, since it has not failed.
+        is_stale_total = match.exceeds and match.size > 1 and table.kind != "data"
+        is_odd = row.prose or after_gap or is_stale_total
         is_caption = at_foot and row.lacks_cells and is_odd
         return _perhaps("it stands apart under them, and lacks cells") if is_caption else None
     later = table.matches_after(at, pattern, coarse=False) if at_foot else []
