@@ -4,24 +4,37 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from calibrate.calibration.run import Outcome
 from calibrate.calibration.study.factors import Factor
 from calibrate.calibration.sweep import Input, Summary, Sweep, SweepRow, Value
 from calibrate.errors import listing
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.as_json import set_summary
+from calibrate.reports.calibration.sampled import add_sampled_json, as_check
 from calibrate.reports.calibration.sweep_charts import charts
 from calibrate.reports.document import Cells, Sheet, Table, Text
 
 _MOST_ACROSS, _MOST_IN_TERMINAL, _MOST_MESSAGES = 12, 60, 12
 _NO_ANSWER, _OPEN = "no answer", "any"
 _MEASURES = {"beta_mean": "mean β", "beta_min": "lowest β", "material": "material"}
+_SAMPLED = {"beta_sampled_mean": "sampled mean β", "beta_sampled_min": "sampled lowest β"}
 
 
 def summary(outcome: Outcome) -> Summary:
-    """What a sweep keeps of one calibration."""
+    """What a sweep keeps of one calibration: its JSON without the lists by case."""
+    figures: Summary = {"sets": {name: set_summary(s) for name, s in outcome.sets.items()}}
+    add_sampled_json(outcome, figures)
+    sets = {
+        name: {key: value for key, value in one.items() if not isinstance(value, np.ndarray)}
+        for name, one in figures["sets"].items()
+    }
+    check = as_check(outcome)
     return {
-        "sets": {name: set_summary(chosen) for name, chosen in outcome.sets.items()},
+        "sets": sets,
+        "sampled_proposal": figures["sampled_proposal"],
+        "sampling_changes_proposal": check.changes(outcome.sets[outcome.proposed]) if check else None,
         "proposed": None if outcome.failures else outcome.proposed,
         "target_beta": outcome.model.family.mean(outcome.objective.targets),
         "beta_min": outcome.study.beta_min,
@@ -73,8 +86,24 @@ def _input_columns(
 
 
 def _figure(row: SweepRow, of_set: str | None, key: str) -> float | None:
-    figures = row.summary.get("sets", {}).get(of_set)
-    return float(figures[key]) - (key == "material") if figures else None
+    figure = row.summary.get("sets", {}).get(of_set, {}).get(key)
+    return None if figure is None else float(figure) - (key == "material")
+
+
+def _is_checked(found: Sweep) -> bool:
+    return any(row.summary.get("sampling_changes_proposal") is not None for row in found.rows)
+
+
+def _sampling_statement(found: Sweep) -> str:
+    changed = [row for row in found.rows if row.summary.get("sampling_changes_proposal")]
+    if not _is_checked(found):
+        return "" if found.study.method == "sampling" else "These β were not checked by sampling."
+    if not changed:
+        return "Every row was checked by sampling."
+    return (
+        f"The sampled β would change the proposal in {len(changed):,} of {len(found.rows):,} rows. "
+        "The sheet Rows gives those factors; with method = \"sampling\" the tables follow it."
+    )
 
 
 def _proposed_factor(row: SweepRow, name: str) -> float | str:
@@ -123,7 +152,8 @@ def proposals_table(found: Sweep) -> Table:
     for factor in free:
         columns[factor.name] = [_proposed_factor(row, factor.name) for row in rows]
         formats[factor.name] = _factor_format(found, factor)
-    for key, heading in _MEASURES.items():
+    formats |= dict.fromkeys(_SAMPLED.values(), ".3f")
+    for key, heading in (_MEASURES | (_SAMPLED if _is_checked(found) else {})).items():
         if free or key != "material":
             cells = (_figure(row, row.summary.get("proposed"), key) for row in rows)
             columns[heading] = [_NO_ANSWER if cell is None else cell for cell in cells]
@@ -177,6 +207,12 @@ def rows_table(found: Sweep) -> Table:
                 columns[f"{measure} {words}"] = [_figure(row, name, key) for row in rows]
                 digits = {"material": "+.1%", "objective": ".4g"}.get(key, ".3f")
                 formats[f"{measure} {words}"] = digits
+    if _is_checked(found):
+        proposals = [row.summary.get("sampled_proposal") for row in rows]
+        for factor in found.study.free_factors:
+            heading = f"{factor.name} by sampling"
+            columns[heading] = [one and one["factors"][factor.name] for one in proposals]
+            formats[heading] = _factor_format(found, factor)
     columns["remark"] = [" ".join(row.errors) or _remark(row) for row in rows]
     columns["warnings"] = [" ".join(map(wording.sentence, row.warnings)) for row in rows]
     return Table("Every row", columns, formats)
@@ -193,12 +229,12 @@ def sweep_sheets(found: Sweep) -> list[Sheet]:
         ),
     ]
     if not {"level", "method"} & {one.name for one in found.inputs}:
-        blocks.insert(1, Text(f"{wording.level_and_method(study)}."))
+        blocks.insert(1, Text(f"{wording.level_and_method(study)}. {_sampling_statement(found)}"))
     blocks += [*code_tables(found), proposals_table(found)]
     if count > _MOST_IN_TERMINAL:
         blocks.append(Text("The workbook and --json hold every row.", "note"))
     return [
         Sheet("Table", blocks),
         Sheet("Charts", list(charts(found)), in_terminal=False),
-        Sheet("Rows", [rows_table(found)], in_terminal=False),
+        Sheet("Rows", [rows_table(found)], in_terminal=False, printed=False),
     ]
