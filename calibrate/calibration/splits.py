@@ -1,6 +1,5 @@
 """Which format is worth having: each factor is given one value for each row of an axis, in turn."""
 
-import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -178,13 +177,10 @@ def _calibrated(
 def _resized(model: CodeModel, written: SplitStudy) -> CodeModel:
     """The same members and limit states, sized by the split factors, which are left unrounded."""
     study = Study.from_data(written.data, model.study.origin)
-    resized = copy.copy(model)
-    resized.study = replace(
-        study, factors={n: replace(f, step=None) for n, f in study.factors.items()}
-    )
+    unrounded = {name: replace(factor, step=None) for name, factor in study.factors.items()}
     with study.origin.locating():
-        resized.batches = make_batches(study, Family(study.axes))
-    return resized
+        batches = make_batches(study, Family(study.axes))
+    return model.sized_by(replace(study, factors=unrounded), batches)
 
 
 def _judged(split: Format, chosen: FactorSet, objective: Objective) -> Format:

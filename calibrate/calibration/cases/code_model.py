@@ -11,11 +11,11 @@ import numpy as np
 
 from calibrate.calibration.cases import beta as case_beta
 from calibrate.calibration.cases import sizing
+from calibrate.calibration.cases.joined_batches import joined_batches
 from calibrate.calibration.cases.load_combination import SituationBatch, situation_batches
 from calibrate.calibration.cases.situations import Situations
 from calibrate.calibration.study.batches import Batch, make_batches
 from calibrate.calibration.study.family import Family
-from calibrate.calibration.study.real_batches import real_batches
 from calibrate.calibration.study.study import Study
 from calibrate.model.arrays import Array, Column, Index, take
 from calibrate.model.expressions.program import evaluate
@@ -39,11 +39,12 @@ class CodeModel:
         with study.origin.locating():
             self.family = family or Family(study.axes)
             self.batches = batches or make_batches(study, self.family)
+            self._joined = joined_batches(self.batches)
             self.today_z = self.size(study.today)
             self.require_sized(self.today_z)
             self.parts = [
                 part
-                for batch in real_batches(self.batches)
+                for batch in self._joined
                 for part in situation_batches(study, self.family, batch, self.today_z[batch.cases])
             ]
         self.variables = list(dict.fromkeys(n for p in self.parts for n in p.limit_state.marginals))
@@ -53,6 +54,12 @@ class CodeModel:
             np.concatenate([part.cases for part in self.parts]),
             np.repeat(np.array([part.leading for part in self.parts], dtype=object), counts),
         )
+
+    def sized_by(self, study: Study, batches: Sequence[Batch]) -> CodeModel:
+        """The same members and limit states, under a code that gives the same z today."""
+        other = copy(self)
+        other.study, other.batches, other._joined = study, batches, joined_batches(batches)
+        return other
 
     def size(
         self, factors: Factors, guess: Array | None = None, cases: Array | None = None
@@ -88,9 +95,11 @@ class CodeModel:
     def _values(
         self, factors: Factors, cases: Array | None
     ) -> Iterator[tuple[Batch, Index, dict[str, Column]]]:
-        for batch in self.batches:
+        # A joined batch works out every design equation for every case: quick for one set alone.
+        batches = self.batches if any(map(np.ndim, factors.values())) else self._joined
+        for batch in batches:
             values = batch.nominal_values
-            at: Index = slice(None) if len(self.batches) == 1 else batch.cases
+            at: Index = slice(None) if len(batches) == 1 else batch.cases
             if cases is not None:
                 members = np.minimum(np.searchsorted(batch.cases, cases), len(batch.cases) - 1)
                 at = np.flatnonzero(batch.cases[members] == cases)

@@ -34,7 +34,9 @@ def summary(outcome: Outcome) -> Summary:
     return {
         "sets": sets,
         "sampled_proposal": figures["sampled_proposal"],
-        "sampling_changes_proposal": check.changes(outcome.sets[outcome.proposed]) if check else None,
+        "sampling_changes_proposal": check.changes(outcome.sets[outcome.proposed])
+        if check
+        else None,
         "proposed": None if outcome.failures else outcome.proposed,
         "target_beta": outcome.model.family.mean(outcome.objective.targets),
         "beta_min": outcome.study.beta_min,
@@ -102,7 +104,7 @@ def _sampling_statement(found: Sweep) -> str:
         return "Every row was checked by sampling."
     return (
         f"The sampled β would change the proposal in {len(changed):,} of {len(found.rows):,} rows. "
-        "The sheet Rows gives those factors; with method = \"sampling\" the tables follow it."
+        'The sheet Rows gives those factors; with method = "sampling" the tables follow it.'
     )
 
 
