@@ -6,7 +6,6 @@ XlsxWriter makes a dozen Python calls for each cell, which was most of the time 
 import math
 import re
 from collections.abc import Sequence
-from itertools import repeat
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
 
@@ -42,35 +41,33 @@ def as_stored(value: Any) -> Any:
 
 def rows_xml(top: int, columns: Sequence[Column], heights: Sequence[float | None]) -> bytes:
     """Rows from `top` (counted from 0) down. A height is in points; None is the default."""
-    numbers = list(map(str, range(top + 1, top + 1 + len(heights))))
-    starts = [
-        f'<row r="{n}" ht="{height:g}" customHeight="1">' if height else f'<row r="{n}">'
-        for n, height in zip(numbers, heights, strict=True)
-    ]
-    cells = [_cells(xl_col_to_name(at), numbers, column) for at, column in enumerate(columns)]
-    return "".join(map("".join, zip(starts, *cells, repeat("</row>")))).encode()
+    patterns, fillings = zip(*map(_cells, columns), strict=True)
+    cells = (f'<c r="{xl_col_to_name(at)}#"{pattern}</c>' for at, pattern in enumerate(patterns))
+    row = f'<row r="#"%s>{"".join(cells)}</row>'
+    sizes = (f' ht="{height:g}" customHeight="1"' if height else "" for height in heights)
+    rows = enumerate(zip(sizes, *fillings, strict=True), start=top + 1)
+    return "".join([row.replace("#", str(number)) % parts for number, parts in rows]).encode()
 
 
-def _cells(letters: str, rows: list[str], column: Column) -> list[str]:
+def _cells(column: Column) -> tuple[str, Sequence[Any]]:
+    """The pattern of a cell from after its address, and what fills it in each row."""
     values, style, formulas = column
-    styles = style if isinstance(style, list) else [style] * len(rows)
+    styles = style if isinstance(style, list) else [style]
     # XlsxWriter numbers a format when it is first used, and has no public way to ask.
-    index = {s: f'" s="{s._get_xf_index() if s else 0}"' for s in dict.fromkeys(styles)}
+    index = {s: f' s="{s._get_xf_index() if s else 0}"' for s in dict.fromkeys(styles)}
+    kinds = set(map(type, values))
+    is_plain = kinds <= {int, float} and math.isfinite(sum(values))
+    if formulas is None and is_plain and len(index) == 1:
+        return f"{index[styles[0]]}><v>%.16G</v>", values
     if formulas is not None:
         bodies = list(map(_formula, formulas, values))
     else:
-        # 1 and True are equal as keys, but not as cells.
-        keys = [as_stored(v) for v in values] if bool in set(map(type, values)) else values
-        known = {
-            v: f"><v>{v:.16G}</v>" if type(v) is float and v - v == 0 else _body(as_stored(v))
-            for v in set(keys)
-        }
+        keys = list(map(as_stored, values)) if bool in kinds else values  # True equals 1 as a key.
+        known = {value: _body(as_stored(value)) for value in set(keys)}
         bodies = [known[value] for value in keys]
-    start = f'<c r="{letters}'
-    return [
-        f"{start}{row}{index[s]}{body}</c>"
-        for row, s, body in zip(rows, styles, bodies, strict=True)
-    ]
+    if len(index) == 1:
+        return f"{index[styles[0]]}%s", bodies
+    return "%s", [index[s] + body for s, body in zip(styles, bodies, strict=True)]
 
 
 def _body(value: Any) -> str:
