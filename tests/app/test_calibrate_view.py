@@ -18,7 +18,7 @@ SNOW_COV = "cases.load.snow.Q.cov"
 
 def dots(page):
     """β of each dot, in the order of the cases."""
-    series = page.evaluate(f"{CHART}.getOption().series.filter(s => s.id.startsWith('cases'))")
+    series = page.evaluate(f"{CHART}.getOption().series.filter(s => s.id?.startsWith('cases'))")
     return [beta for _, beta in sorted((d[2], d[1]) for one in series for d in one["data"])]
 
 

@@ -1,7 +1,7 @@
 """The jobs of the Calibrate view: open the study, calibrate it, check it, and try other factors."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from calibrate.api.calibration import (
     run_as_far_as_possible,
 )
 from calibrate.app.jobs import Inputs, Job
-from calibrate.app.study.edits import Edits, edited, number_or_text
+from calibrate.app.study.edits import edited, number_or_text
 from calibrate.app.work import Work
 from calibrate.calibration.case_detail import CaseDetail, case_detail
 from calibrate.calibration.run import Outcome
@@ -42,6 +42,7 @@ class Opened:
     study: Study
     notes: tuple[Note, ...]
     """The comments in its file."""
+    unedited: "Solved | None" = None
 
     @property
     def name(self) -> str:
@@ -63,9 +64,9 @@ class Opened:
 @dataclass(eq=False)
 class Solved:
     opened: Opened
-    edits: Edits
     study: Study
     result: Calibration
+    checked: "Solved | None" = None
 
     @property
     def outcome(self) -> Outcome:
@@ -113,7 +114,7 @@ def start_study(work: Work, code: str, solve: bool) -> None:
 
 def _open(inputs: Inputs, progress: Progress) -> Opened:
     if not inputs["files"]:
-        return _read(library.code_path(inputs["code"]))
+        return _built_in(inputs["code"])
     errors = []
     for name in _likely_studies(inputs["files"]):
         try:
@@ -122,6 +123,12 @@ def _open(inputs: Inputs, progress: Progress) -> Opened:
         except InputError as error:
             errors.append(error)
     raise next((error for error in errors if isinstance(error, MissingFile | Question)), errors[0])
+
+
+@cache
+def _built_in(code: str) -> Opened:
+    """With its results, once they are found, so that a new tab opens at once."""
+    return _read(library.code_path(code))
 
 
 def _read(path: Path) -> Opened:
@@ -143,10 +150,15 @@ def _likely_studies(files: Files) -> list[str]:
 
 
 def _propose(inputs: Inputs, progress: Progress) -> Solved:
-    opened, edits = inputs["opened"], inputs["edits"]
-    study = Study(edited(opened.entries, edits)) if edits else opened.study
-    result = _run(opened, study, dict.fromkeys(_EXTRAS, False), progress)
-    return Solved(opened, edits, study, result)
+    opened: Opened = inputs["opened"]
+
+    def solved(study: Study) -> Solved:
+        return Solved(opened, study, _run(opened, study, dict.fromkeys(_EXTRAS, False), progress))
+
+    if edits := inputs["edits"]:
+        return solved(Study(edited(opened.entries, edits)))
+    opened.unedited = opened.unedited or solved(opened.study)
+    return opened.unedited
 
 
 def _run(opened: Opened, study: Study, extras: dict[str, bool], progress: Progress) -> Calibration:
@@ -164,7 +176,8 @@ def _check(inputs: Inputs, progress: Progress) -> Solved:
     if solved.outcome.has_objective:
         progress("Preparing the sliders", 0.0)
         solved.what_if.at({})
-    return solved.again(progress)
+    solved.checked = solved.checked or solved.again(progress)
+    return solved.checked
 
 
 def _try(inputs: Inputs, progress: Progress) -> Tried:
