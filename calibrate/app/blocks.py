@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
@@ -19,7 +20,17 @@ if TYPE_CHECKING:
 _ROWS_A_PAGE = 25
 _MOST_ROWS = 10_000
 _WARNINGS_IN_SIGHT = 6
+_FLAG = re.compile(r"(?<![^\s(])--([A-Za-z][\w-]*)")
 _ICONS = {"error": "error", "warning": "warning", "question": "help", "note": "info"}
+
+
+class Box(ui.element, component="box.js"):
+    """A div that is a component, so that a change inside it redraws nothing outside."""
+
+
+def plain(text: str) -> str:
+    """A message with the commands' flags in words, as the page's fields have them."""
+    return _FLAG.sub(lambda flag: f"‘{flag[1].replace('-', ' ')}’", text)
 
 
 def button(text: str, on_click: Callable[..., Any], *, main: bool = False) -> ui.button:
@@ -35,7 +46,7 @@ def message(text: str, kind: Literal["error", "warning", "question", "note"] = "
     """Its kind shows in a word and an icon, as well as in its colour."""
     with ui.element().classes(f"message {kind}") as box:
         ui.icon(_ICONS[kind])
-        ui.label(f"{kind.capitalize()}: {text}")
+        ui.label(f"{kind.capitalize()}: {plain(text)}")
     if kind in ("error", "question"):
         box.props("role=alert")
 
@@ -46,7 +57,7 @@ def warnings(texts: Iterable[str]) -> None:
         message(text)
     if rest := every[_WARNINGS_IN_SIGHT:]:
         with ui.expansion(f"{len(rest):,} more warnings").props("dense"):
-            ui.label("\n".join(rest)).classes("lines")
+            ui.label(plain("\n".join(rest))).classes("lines")
 
 
 def table(shown: Table, on_row: Callable[[int], object] | None = None) -> ui.table:
@@ -78,7 +89,7 @@ def table(shown: Table, on_row: Callable[[int], object] | None = None) -> ui.tab
                 opener.on("click", lambda e: on_row(e.args), js_handler="() => emit(props.row.id)")
         cut = f"The first {count:,} of {shown.length:,} rows. The download has them all."
         for note in (*[cut] * (count < shown.length), *shown.notes, *{*shown.hints.values()}):
-            ui.label(note).classes("note")
+            ui.label(plain(note)).classes("note")
     return made
 
 
@@ -99,7 +110,8 @@ def blocks(every: Iterable[Text | Table | Chart]) -> None:
             elif block.style == "heading":
                 heading(block.text).classes("text")
             else:
-                ui.label(block.text).classes(f"text {block.style}")
+                text = block.text if block.style == "code" else plain(block.text)
+                ui.label(text).classes(f"text {block.style}")
 
 
 def report(view: View, shown: Report, key: str = "sheet", *, with_warnings: bool = True) -> None:

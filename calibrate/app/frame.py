@@ -7,6 +7,7 @@ from typing import Any
 
 from nicegui import app, events, ui
 
+from calibrate.app.blocks import Box
 from calibrate.app.jobs import explained
 from calibrate.app.opening import Opening
 from calibrate.app.transfers import tell
@@ -72,7 +73,7 @@ def _frame(tab: Tab) -> None:
         with ui.tabs().props("no-caps dense") as tabs:
             for name, (title, _) in VIEWS.items():
                 ui.tab(name, title)
-        history = ui.element().classes("line history")
+        history = Box().classes("line history")
     body = ui.element("main").classes("stack view")
     ui.keyboard(pressed, ignore=["input", "textarea"])
     tabs.on_value_change(lambda: open_view(str(tabs.value)))

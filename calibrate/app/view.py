@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from nicegui import ui
 
-from calibrate.app.blocks import button, message
+from calibrate.app.blocks import Box, button, message
 from calibrate.app.jobs import Compute, Inputs, Job, explained
 from calibrate.app.study.edits import as_text
 from calibrate.app.work import Tab
@@ -83,7 +83,7 @@ class View:
 
     def redraw(self, read: Callable[[], T], draw: Callable[[T], object]) -> ui.element:
         """A container that `draw` fills anew whenever `read` gives something else."""
-        box = ui.element().classes("stack")
+        box = Box().classes("stack")
 
         def fill(value: T) -> None:
             with box.clear():
@@ -158,7 +158,7 @@ class View:
         tabs.on_value_change(lambda: self.show(**{key: tabs.value}))
         self.redraw(chosen, lambda name: panels[name]()).classes("panel")
 
-    def status(self, job: Job[Any]) -> None:
+    def status(self, job: Job[Any], *, marks_stale: bool = True) -> None:
         """One line: the progress with Cancel, or why the result is not that of the inputs."""
 
         def draw(state: tuple[bool, bool, bool]) -> None:
@@ -179,7 +179,7 @@ class View:
             elif stale:
                 ui.label("This result belongs to earlier inputs.")
 
-        line = self.redraw(lambda: (job.running, job.cancelled, job.stale), draw)
+        line = self.redraw(lambda: (job.running, job.cancelled, job.stale and marks_stale), draw)
         line.classes(replace="status").props("role=status")
 
     def error(self, job: Job[Any]) -> None:
@@ -216,7 +216,7 @@ class View:
 
     def fading(self, job: Job[Any], is_stale: Callable[[], bool] | None = None) -> ui.element:
         """A container that is greyed while the job's result is out of date."""
-        box = ui.element().classes("stack result")
+        box = Box().classes("stack result")
         self.watch(is_stale or (lambda: job.stale), lambda on: box.classes(**_toggle("stale", on)))
         return box
 

@@ -136,3 +136,45 @@ def test_a_file_that_is_no_study_loses_nothing(page, small):
     expect(page.get_by_role("alert").filter(has_text="bad.toml, line 1")).to_be_visible()
     page.get_by_role("button", name="Back to the study before").click()
     expect(proposal(page)).to_contain_text("γL")
+
+
+def test_the_sampled_beta_a_sweep_the_splits_and_the_sensitivity(page, small, command, tmp_path):
+    run = command("run", "small.toml", "--splits", "--sensitivity", "--json", "--no-report").json
+    proposed = run["sets"]["rounded"]
+    expect(page.locator(".tile").first).to_contain_text(
+        re.compile(f"sampled: .*proposed {proposed['beta_sampled_mean']:.2f}")
+    )
+    page.get_by_role("checkbox", name="Sampled β").press("Space")
+    expect(page.get_by_text(re.compile("β by .*sampling under the proposal"))).to_be_visible()
+    assert dots(page) == pytest.approx(proposed["beta_sampled"], abs=0.01)
+
+    open_tab(page, "Sweep")
+    page.get_by_label("Vary", exact=True).select_option("L.cov")
+    page.get_by_label("Check by sampling").select_option("no")
+    page.get_by_label("Values", exact=True).fill("0,2 0,3")
+    page.get_by_role("button", name="Run the sweep").click()
+    command("sweep", "small.toml", "--vary", "L.cov=0.2,0.3", "--no-verify", "-o", "by_hand.xlsx")
+    files = (downloaded(page, "Download sweep", tmp_path), "by_hand.xlsx")
+    pd.testing.assert_frame_equal(*(pd.read_excel(file, "Rows") for file in files), atol=1e-6)
+
+    open_tab(page, "Sensitivity")
+    page.get_by_role("button", name="Find the sensitivity").click()
+    shifts = table_rows(page, "How the optimal factors move")
+    assert shifts[0][2] == f"{run['sensitivity']['shifts'][0]['factors']['gamma_D']:+.3f}"
+    open_tab(page, "Splits")
+    page.get_by_role("button", name="Find the splits").click()
+    objectives = [row[2] for row in table_rows(page, "Splits")[1:]]
+    assert objectives == [f"{split['objective']:.4g}" for split in run["splits"]]
+    page.get_by_role("button", name="Open it as the study").click()
+    expect(proposal(page)).to_contain_text("beam")
+
+
+def test_long_work_shows_its_progress_and_can_be_cancelled(page, small):
+    open_tab(page, "Sweep")
+    type_in(page, "Values", " ".join(f"{3 + step / 1000:.3f}" for step in range(1, 900)))
+    page.get_by_role("button", name="Run the sweep").click()
+    status = page.locator(".panel .status", has=page.get_by_role("progressbar"))
+    expect(status).to_contain_text("899")
+    status.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_text("Cancelled.")).to_be_visible()
+    expect(page.get_by_role("button", name="Download sweep")).to_be_disabled()

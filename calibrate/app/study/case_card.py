@@ -8,7 +8,7 @@ from calibrate.app.study.dots import under
 from calibrate.app.study.solving import Tried
 from calibrate.app.view import View
 from calibrate.calibration.case_detail import CaseDetail
-from calibrate.reports.calibration.wording import ALPHA_ORDER, ALPHA_SIGN
+from calibrate.reports.calibration.wording import ALPHA_ORDER, ALPHA_SIGN, METHOD_NAMES
 from calibrate.reports.document import Cells, Table, cell_text
 
 
@@ -43,8 +43,8 @@ def _facts(tried: Tried, detail: CaseDetail) -> None:
     ui.label(labels.heading(outcome.model.family.describe(detail.case))).classes("strong")
     leading = f", and {labels.caption(detail.leading)} leads" * bool(detail.leading)
     ui.label(
-        f"Under {under(tried)}: β = {cell_text(detail.beta, '.3f')}, against a target of "
-        f"{cell_text(target, '.2f')}. z = {detail.z:.5g}. "
+        f"Under {under(tried)}: β = {cell_text(detail.beta, '.3f')} by "
+        f"{METHOD_NAMES[tried.method]}, against a target of {cell_text(target, '.2f')}. z = {detail.z:.5g}. "
         f"Combination {labels.heading(detail.combination)} governs{leading}."
     )
     columns: dict[str, Cells] = {"variable": [labels.caption(name) for name in detail.alpha]}

@@ -1,5 +1,6 @@
 """Every case as a dot of β against the load ratio, under the factors on the sliders."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -7,14 +8,15 @@ import numpy as np
 from nicegui import events, ui
 
 from calibrate.app import charts
-from calibrate.app.blocks import button
+from calibrate.app.blocks import Box, button
 from calibrate.app.cells import Cell
 from calibrate.app.study.solving import Solved, Tried
 from calibrate.app.view import Same, View
 from calibrate.calibration.study.family import Family
 from calibrate.model.arrays import Array
 from calibrate.reports.calibration.grouping import Groups, by_axis, load_ratio
-from calibrate.reports.calibration.wording import METHOD_NAMES
+from calibrate.reports.calibration.sampled import as_check
+from calibrate.reports.calibration.wording import METHOD_NAMES, compared_sets
 from calibrate.reports.document import cell_text
 
 _MOST_DOTS, _LOWEST_KEPT, _MOST_GROUPS = 3000, 200, 35
@@ -24,6 +26,10 @@ _MEASURES = {"beta_mean": "Mean β", "beta_min": "Lowest β", "material": "Mater
 
 def under(tried: Tried) -> str:
     return _UNDER.get(tried.name, "the proposal")
+
+
+def described(tried: Tried) -> str:
+    return f"{METHOD_NAMES[tried.method]} under {under(tried)}"
 
 
 def _measure(chosen: Any, key: str) -> str:
@@ -62,16 +68,15 @@ def _picture(view: View, solved: Solved) -> None:
     with ui.element().classes("tiles"):
         for key in _MEASURES:
             _tile(view, solved, key)
-    with ui.element().classes("line"):
+    with Box().classes("line"):
         title = ui.label().classes("strong").style("flex: 1")
+        view.watch(lambda: f"β by {described(job.result)}", title.set_text)
+        if solved.can_sample:
+            view.checkbox("sampled", "Sampled β")
         if axes:
             ui.label("Colour by").classes("note")
-            Cell("Colour by", axis(), lambda name: view.show(axis=name), axes)
+            Cell("Colour by", axis(), lambda name: view.show(axis=name), axes).frame.classes("axis")
         button("Lowest case", lowest)
-    method = METHOD_NAMES[solved.outcome.study.method]
-    view.watch(
-        lambda: under(job.result), lambda text: title.set_text(f"β by {method} under {text}")
-    )
     view.redraw(axis, lambda name: _Dots(view, solved, name))
 
 
@@ -86,16 +91,26 @@ def _axes(family: Family) -> list[str]:
 
 
 def _tile(view: View, solved: Solved, key: str) -> None:
-    job, sets = view.work.jobs["tried"], solved.outcome.sets
-    with ui.element().classes("tile"):
+    job, checked = view.work.jobs["tried"], view.work.jobs["checked"]
+    compared = compared_sets(solved.outcome)
+
+    def known(sets: Mapping[str, Any]) -> str:
+        names = [name for name in compared if name in sets]
+        names = names[key == "material" :]
+        return ", ".join(f"{compared[name]} {_measure(sets[name], key)}" for name in names)
+
+    def sampled() -> str:
+        if key == "material":
+            return "against today's factors"
+        found = as_check(checked.result.outcome) if checked.fresh else None
+        return f"sampled: {known(found.sets)}" if found else "\N{NO-BREAK SPACE}"
+
+    with Box().classes("tile"):
         with ui.element().classes("line"):
             ui.label(_MEASURES[key])
             figure = ui.label().classes("figure").props(f"data-measure={key}")
-        known = [f"today {_measure(sets['current'], key)}"] * (key != "material")
-        known += [f"proposal {_measure(sets[solved.proposed], key)}"] * (
-            solved.proposed != "current"
-        )
-        ui.label(", ".join(known) or "against today").classes("note")
+        ui.label(known(solved.outcome.sets)).classes("note")
+        view.watch(sampled, ui.label().classes("note").set_text)
     view.watch(lambda: _measure(job.result.set, key), figure.set_text)
 
 

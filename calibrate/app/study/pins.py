@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import count
-from typing import Any
 
 from nicegui import ui
 
@@ -10,11 +9,12 @@ from calibrate.api.comparison import Comparison
 from calibrate.api.result import report_of
 from calibrate.app import blocks
 from calibrate.app.cells import Cell
-from calibrate.app.study.dots import under
+from calibrate.app.study.dots import described
 from calibrate.app.study.solving import Solved, Tried
 from calibrate.app.transfers import download, tell
 from calibrate.app.view import Same, View
 from calibrate.reports.calibration.alternatives import Alternative, alternatives_blocks
+from calibrate.reports.document import Sheet
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,11 +52,13 @@ def _side_by_side(view: View) -> None:
         return
     every = pins + ([Pin("Now", now, now.solved)] if now else [])
     shown = [
-        Alternative(pin.name, under(pin.tried), pin.checked.outcome, pin.tried.set) for pin in every
+        Alternative(pin.name, described(pin.tried), pin.checked.outcome, pin.tried.set)
+        for pin in every
     ]
     comparison = Comparison({pin.name: pin.checked.result for pin in every})
-    differences: list[Any] = [report_of(comparison).sheets[-1]]
-    blocks.blocks([*alternatives_blocks(shown), *differences[0].blocks])
+    sheets = [one for one in report_of(comparison).sheets if isinstance(one, Sheet)]
+    differences = next(sheet for sheet in sheets if sheet.name == "Differences")
+    blocks.blocks([*alternatives_blocks(shown), *differences.blocks])
     blocks.warnings(comparison.warnings)
     with ui.element().classes("line"):
         for pin in pins:

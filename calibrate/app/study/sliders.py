@@ -6,9 +6,10 @@ from typing import Any
 
 from nicegui import ui
 
-from calibrate.app.blocks import button
+from calibrate.app.blocks import Box, button
 from calibrate.app.cells import Cell
 from calibrate.app.study.editor import Editor
+from calibrate.app.study.edits import as_text, with_edit
 from calibrate.app.study.solving import Opened, Solved
 from calibrate.app.view import View
 from calibrate.calibration.study.factors import Factor
@@ -22,7 +23,10 @@ _SECONDS_BETWEEN_MOVES = 0.03
 def factors(view: View, opened: Opened) -> None:
     job = view.work.jobs["proposal"]
     with view.fading(job):
-        view.given(lambda: job.value, lambda solved: _all(view, solved))
+        view.given(
+            lambda: job.value if job.value and job.value.opened is opened else None,
+            lambda solved: _all(view, solved),
+        )
     limits = ui.expansion("Today's values and limits", value=view.work.shown.get("limits", False))
     limits.on_value_change(lambda: view.show(limits=limits.value))
     with limits.props("dense"):
@@ -30,7 +34,20 @@ def factors(view: View, opened: Opened) -> None:
 
 
 def _all(view: View, solved: Solved) -> None:
-    outcome = solved.outcome
+    outcome, tried = solved.outcome, view.work.jobs["tried"]
+
+    def adopt() -> None:
+        base, edits = solved.opened.entries, view.inputs["edits"]
+        for name, value in tried.result.set.factors.items():
+            field = ("value",) * isinstance(base["factors"][name], Mapping)
+            edits = with_edit(base, edits, ("factors", name, *field), as_text(value))
+        view.change("take as today's", edits=edits)
+
+    def own_factors() -> None:
+        with ui.element().classes("line"):
+            ui.label("The report judges today's factors and the proposal.").classes("note")
+            button("Take these as today's", adopt)
+
     if not outcome.has_objective or not outcome.study.factors:
         ui.label("There are no factors to try.")
         return
@@ -41,6 +58,7 @@ def _all(view: View, solved: Solved) -> None:
             button("Proposal", lambda: view.change("the proposed factors", trial={}))
     for factor in sorted(outcome.study.factors.values(), key=lambda factor: not factor.free):
         _one(view, solved, factor)
+    view.when(lambda: tried.fresh and not tried.result.name, own_factors)
 
 
 def _one(view: View, solved: Solved, factor: Factor) -> None:
@@ -81,7 +99,7 @@ def _one(view: View, solved: Solved, factor: Factor) -> None:
     locked = name in solved.what_if.locked
     facts += [factor_remark(outcome, factor), "also sets β: change it below" * locked]
     caption = outcome.study.labels.caption(name)
-    with ui.element().classes("factor"):
+    with Box().classes("factor"):
         with ui.element().classes("line"):
             ui.label(caption).classes("strong")
             ui.label(", ".join(filter(None, facts))).classes("note")

@@ -1,14 +1,17 @@
 """The jobs of the Calibrate view: open the study, calibrate it, check it, and try other factors."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from calibrate.api.calibration import (
     Calibration,
     Study,
     document_of,
+    extended,
     load_study,
     outcome_of,
     run_as_far_as_possible,
@@ -17,9 +20,10 @@ from calibrate.app.jobs import Inputs, Job
 from calibrate.app.study.edits import edited, number_or_text
 from calibrate.app.work import Work
 from calibrate.calibration.case_detail import CaseDetail, case_detail
-from calibrate.calibration.run import Outcome
+from calibrate.calibration.factor_sets import assess
+from calibrate.calibration.run import Options, Outcome
 from calibrate.calibration.what_if import WhatIf
-from calibrate.errors import InputError, Question, under
+from calibrate.errors import InputError, NoAnswerError, Question, under
 from calibrate.files import library
 from calibrate.files.handed import Files, MissingFile
 from calibrate.files.studies.canonical import canonical
@@ -32,9 +36,16 @@ from calibrate.progress import Progress
 from calibrate.reports.calibration.wording import compared_sets
 from calibrate.version import FORMAT_VERSION
 
-FRESH_START: Inputs = {"answers": {}, "edits": {}, "trial": {}, "case": None}
+FRESH_START: Inputs = {
+    "answers": {},
+    "edits": {},
+    "trial": {},
+    "case": None,
+    "sweep": {},
+    "sampled": False,
+}
 """What goes when another study is opened."""
-_EXTRAS = ("verify", "design_values", "sensitivity", "compare_levels", "splits")
+_MOST_SAMPLED_LIVE = 5000
 
 
 @dataclass(eq=False)
@@ -81,9 +92,16 @@ class Solved:
         """The set that the sliders start from: today's, if there is no proposal."""
         return list(compared_sets(self.outcome))[-1]
 
+    @property
+    def can_sample(self) -> bool:
+        """Whether a sampled β differs from the study's own, and comes soon enough for a slider."""
+        is_small = len(self.outcome.model.family) <= _MOST_SAMPLED_LIVE
+        return is_small and self.outcome.study.method in ("form", "sorm")
+
     def again(self, progress: Progress, **extras: bool) -> "Solved":
         """With these extras, and those that the command would add."""
-        return replace(self, result=_run(self.opened, self.study, extras, progress))
+        asked = {**document_of(self.opened.study).options, "verify": True, **extras}
+        return _solved(self.opened, self.study, extended(self.result, asked, progress))
 
 
 @dataclass(eq=False)
@@ -95,6 +113,7 @@ class Tried:
     """A FactorSet or a Trial, which have the same fields."""
     name: str
     """Its name among the result's sets; empty for the user's own."""
+    method: str
 
 
 def start_study(work: Work, code: str, solve: bool) -> None:
@@ -105,9 +124,8 @@ def start_study(work: Work, code: str, solve: bool) -> None:
 
     add("opened", _open, ("code", "files", "answers"))
     add("proposal", _propose, ("edits",), "opened")
-    add("tried", _try, ("trial",), "proposal")
+    add("tried", _try, ("trial", "sampled"), "proposal")
     add("detail", _detail, ("case",), "tried")
-    add("checked", _check, (), "proposal")
     if solve:
         work.notify()
 
@@ -153,7 +171,8 @@ def _propose(inputs: Inputs, progress: Progress) -> Solved:
     opened: Opened = inputs["opened"]
 
     def solved(study: Study) -> Solved:
-        return Solved(opened, study, _run(opened, study, dict.fromkeys(_EXTRAS, False), progress))
+        bare, seed = dict.fromkeys(asdict(Options()), False), document_of(opened.study).seed
+        return _solved(opened, study, run_as_far_as_possible(study, bare, seed, progress))
 
     if edits := inputs["edits"]:
         return solved(Study(edited(opened.entries, edits)))
@@ -161,17 +180,14 @@ def _propose(inputs: Inputs, progress: Progress) -> Solved:
     return opened.unedited
 
 
-def _run(opened: Opened, study: Study, extras: dict[str, bool], progress: Progress) -> Calibration:
-    """A report keeps its seed and its options, also once it is edited."""
-    document = document_of(opened.study)
-    asked = {**document.options, "verify": True, **extras}
-    result = run_as_far_as_possible(study, asked, document.seed, progress)
+def _solved(opened: Opened, study: Study, result: Calibration) -> Solved:
     if study is not opened.study:
         outcome_of(result).warnings[:0] = opened.reading_warnings
-    return result
+    return Solved(opened, study, result)
 
 
-def _check(inputs: Inputs, progress: Progress) -> Solved:
+def check(inputs: Inputs, progress: Progress) -> Solved:
+    """What the command adds to the proposal. The view starts it, to be drawn first."""
     solved: Solved = inputs["proposal"]
     if solved.outcome.has_objective:
         progress("Preparing the sliders", 0.0)
@@ -188,10 +204,18 @@ def _try(inputs: Inputs, progress: Progress) -> Tried:
         with under(name):
             if name in factors:
                 factors[name] = keys.number(number_or_text(str(typed), ()))
-    for name in (solved.proposed, "current"):
-        if outcome.sets[name].factors == factors or not outcome.has_objective:
-            return Tried(solved, outcome.sets[name], name)
-    return Tried(solved, solved.what_if.at(factors), "")
+    if not outcome.has_objective:
+        return Tried(solved, outcome.sets["current"], "current", outcome.study.method)
+    same = [name for name in (solved.proposed, "current") if outcome.sets[name].factors == factors]
+    method = "sampling" if inputs["sampled"] and solved.can_sample else outcome.study.method
+    if method != outcome.study.method:
+        progress("Sampling", 0.0)
+        found: Any = assess(outcome.model.by_sampling(), factors)
+    else:
+        found = outcome.sets[same[0]] if same else solved.what_if.at(factors)
+    if lacking := np.flatnonzero(np.isnan(found.beta)).tolist():
+        raise NoAnswerError(f"these factors give no β for {outcome.model.family.name(lacking)}.")
+    return Tried(solved, found, same[0] if same else "", method)
 
 
 def _detail(inputs: Inputs, progress: Progress) -> tuple[Tried, CaseDetail] | None:
@@ -201,4 +225,6 @@ def _detail(inputs: Inputs, progress: Progress) -> tuple[Tried, CaseDetail] | No
         return None
     if not 0 <= case < len(model.family):
         raise InputError(f"give the number of a case, from 1 to {len(model.family):,}.")
+    if tried.method != model.study.method:
+        model = model.by_sampling()
     return tried, case_detail(model, tried.set.factors, tried.set.z, case)

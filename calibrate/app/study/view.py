@@ -14,7 +14,8 @@ from calibrate.app.study import entry_panels, further, pins, sliders
 from calibrate.app.study.case_card import case_card
 from calibrate.app.study.dots import chart_panel
 from calibrate.app.study.edits import edited
-from calibrate.app.study.solving import FRESH_START, Opened, Solved
+from calibrate.app.study.solving import FRESH_START, Opened, Solved, check
+from calibrate.app.study.sweeps import sweep_panel
 from calibrate.app.transfers import download, drop_zone
 from calibrate.app.view import Same, View
 from calibrate.files import handed, library
@@ -22,6 +23,7 @@ from calibrate.files.studies.toml_file import read_toml
 from calibrate.files.studies.toml_text import toml_text
 from calibrate.progress import Progress
 from calibrate.reports.calibration import wording
+from calibrate.reports.calibration.sampled import sampled_verdict, sampling_statement
 from calibrate.reports.document import Report
 
 _INPUTS = {
@@ -35,6 +37,7 @@ _INPUTS = {
 
 def build(view: View) -> None:
     opened = view.work.jobs["opened"]
+    view.job("checked", check, needs=(), after=view.work.jobs["proposal"])
     _toolbar(view)
 
     def body(found: Same) -> None:
@@ -74,8 +77,9 @@ def _toolbar(view: View) -> None:
         choices = {"": own} | _codes() if own else _codes()
         Cell("Built-in code", "" if own else code, choose, choices)
 
-    with ui.element().classes("line toolbar"):
+    with blocks.Box().classes("line toolbar"):
         view.redraw(lambda: (view.inputs["code"], ", ".join(view.inputs["files"])), chooser)
+        view.answers()
         drop_zone(view, "Open a study", take)
         pins.pin_button(view)
         download(
@@ -111,6 +115,8 @@ def _body(view: View, opened: Opened) -> None:
         "Chart": _chart,
         "Report": _report,
         "Compare": pins.compare,
+        "Sweep": partial(sweep_panel, opened=opened),
+        "Splits": further.splits,
         "Sensitivity": further.sensitivity,
     }
     with ui.element().classes("halves"):
@@ -135,15 +141,20 @@ def _headline(view: View) -> None:
         blocks.heading(outcome.study.labels.sentence(text))
 
     def status(is_proposed: bool) -> None:
-        view.status(checked if is_proposed else proposal)
+        if is_proposed and checked.fresh:
+            outcome = checked.result.outcome
+            verdict = sampled_verdict(outcome) or sampling_statement(outcome)
+            ui.label(blocks.plain(outcome.study.labels.sentence(verdict))).classes("verdict-line")
+            return
+        view.status(checked if is_proposed else proposal, marks_stale=not is_proposed)
         view.error(checked if is_proposed else proposal)
 
     with ui.element().classes("headline"):
         with view.fading(proposal):
             view.given(lambda: proposal.value, draw)
-        view.redraw(lambda: proposal.fresh, status)
+        view.redraw(lambda: (proposal.fresh, checked.fresh), lambda now: status(now[0]))
     with view.fading(proposal):
-        view.given(lambda: proposal.value, _errors)
+        view.given(lambda: _latest(view), _errors)
 
 
 def _errors(solved: Solved) -> None:
@@ -152,15 +163,15 @@ def _errors(solved: Solved) -> None:
 
 
 def _chart(view: View) -> None:
-    proposal, checked = view.work.jobs["proposal"], view.work.jobs["checked"]
-
-    def warnings() -> list[str]:
-        solved = checked.value if checked.fresh else proposal.value
-        return solved.result.warnings if solved else []
-
     chart_panel(view)
-    with view.fading(proposal):
-        view.redraw(warnings, blocks.warnings)
+    with view.fading(view.work.jobs["proposal"]):
+        view.given(lambda: _latest(view), lambda solved: blocks.warnings(solved.result.warnings))
+
+
+def _latest(view: View) -> Solved | None:
+    """With the sampled β, once that is there."""
+    jobs = view.work.jobs
+    return jobs["checked" if jobs["checked"].fresh else "proposal"].value
 
 
 def _report(view: View) -> None:
@@ -168,5 +179,6 @@ def _report(view: View) -> None:
         return report_of(inputs["checked"].result, full=True)
 
     job = view.job("report", compute, needs=(), after=view.work.jobs["checked"], automatic=False)
-    view.watch(lambda: Same(view.work.jobs["checked"].value), lambda _: job.start())
+    checked = view.work.jobs["checked"]
+    view.watch(lambda: Same(checked.fresh and checked.value), lambda _: job.start())
     view.result(job, lambda report: blocks.report(view, report))

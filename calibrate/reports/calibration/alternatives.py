@@ -17,7 +17,7 @@ _FORMATS = (".2f", ".3f", ".3f", ".3f", "+.1%")
 class Alternative:
     name: str
     which: str
-    """Its factors in words, such as "the proposal"."""
+    """Which β these are, such as "FORM under the proposal"."""
     outcome: Outcome
     set: FactorSet | Trial
 
@@ -30,7 +30,7 @@ def _table(every: Sequence[Alternative]) -> Table:
     factors = {
         name: one.outcome.study.labels.caption(name) for one in every for name in one.set.factors
     }
-    columns: dict[str, Cells] = {"measure": ["study", "factors", *factors.values(), *_MEASURES]}
+    columns: dict[str, Cells] = {"measure": ["study", "β by", *factors.values(), *_MEASURES]}
     for one in every:
         outcome, chosen = one.outcome, one.set
         columns[one.name] = [

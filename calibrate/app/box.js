@@ -1,0 +1,5 @@
+export default {
+  render() {
+    return Vue.h("div", this.$slots.default?.());
+  },
+};
