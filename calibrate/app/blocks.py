@@ -60,6 +60,12 @@ def warnings(texts: Iterable[str]) -> None:
             ui.label(plain("\n".join(rest))).classes("lines")
 
 
+def pointer(count: int, where: str) -> None:
+    """For warnings that stand where they may be out of sight."""
+    if count:
+        ui.label(f"⚠ {count:,} warning{'s' * (count > 1)} {where}").classes("pointer")
+
+
 def table(shown: Table, on_row: Callable[[int], object] | None = None) -> ui.table:
     """Any column sorts. With `on_row`, each row has a button Open, which gives its position."""
     count = min(shown.length, _MOST_ROWS)

@@ -10,13 +10,28 @@ from calibrate.reports.document import Cells, Chart, Series, plain_cells
 
 # After Okabe and Ito's colours for the colour-blind, darkened where a projector would lose them.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#aa4499", "#b58900", "#222222", "#3d9fd6")
-SYMBOLS = ("circle", "triangle", "rect", "diamond", "path://M0,0L10,0L5,9Z")
+_OUTLINES = (
+    "M0,0H10L5,9Z",
+    "M4,0H6V4H10V6H6V10H4V6H0V4H4Z",
+    "M0,0L9,5L0,10Z",
+    "M1,0L5,4L9,0L10,1L6,5L10,9L9,10L5,6L1,10L0,9L4,5L0,1Z",
+    "M9,0L0,5L9,10Z",
+    "M0,0H10L0,10H10Z",
+)
+SYMBOLS: tuple[str, ...] = (
+    "circle",
+    "triangle",
+    "rect",
+    "diamond",
+    *(f"path://{one}" for one in _OUTLINES),
+)
+SYMBOLS += ("emptyCircle", "emptyRect")
 GREY = "#444444"
 _FONT = {"fontSize": 15, "color": "#1b1f23"}
 
 
 def look(number: int) -> dict[str, Any]:
-    """The colour and the symbol of a series. No two of the first 35 share both."""
+    """The colour and the symbol of a series. The first twelve differ in their symbol."""
     return {"color": COLOURS[number % len(COLOURS)], "symbol": SYMBOLS[number % len(SYMBOLS)]}
 
 
@@ -40,7 +55,7 @@ def options(x_title: str, y_title: str, series: Sequence[dict[str, Any]]) -> dic
     return {
         "animation": False,
         "grid": {"left": 70, "right": 24, "top": 44, "bottom": 52},
-        "legend": {"top": 0, "type": "scroll", "textStyle": _FONT},
+        "legend": {"top": 0, "itemWidth": 20, "type": "scroll", "textStyle": _FONT},
         # Drawn on the canvas, since the other kind of tooltip is HTML.
         "tooltip": {"renderMode": "richText", "confine": True, ":formatter": pair},
         "xAxis": axis(x_title, 30),

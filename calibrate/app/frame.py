@@ -45,6 +45,7 @@ def prepare(first: Opening) -> None:
         tab = app.storage.tab.get("tab") or (spare.pop() if spare else new_tab())
         if tab.id not in (None, client.tab_id):
             tab = tab.copy()
+            start_study(tab.works["calibrate"], first.code, solve=False)
         tab.id, app.storage.tab["tab"] = client.tab_id, tab
         _frame(tab)
 

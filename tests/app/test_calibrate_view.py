@@ -22,6 +22,12 @@ def dots(page):
     return [beta for _, beta in sorted((d[2], d[1]) for one in series for d in one["data"])]
 
 
+def click_dot(page, case):
+    point = f"{CHART}.getOption().series.flatMap(s => s.data).find(d => d[2] == {case})"
+    x, y = page.evaluate(f"{CHART}.convertToPixel('grid', {point})")
+    page.locator(".dots").click(position={"x": x, "y": y})
+
+
 def shows(page, found):
     for key, text in (("beta_mean", ".2f"), ("beta_min", ".2f")):
         expect(page.locator(f"[data-measure={key}]")).to_have_text(format(found[key], text))
@@ -59,6 +65,8 @@ def test_a_new_user_raises_the_snows_cov_aims_at_rc3_and_gets_the_workbook(page,
     settle(page)
     assert dots(page) == pytest.approx(found["beta"], abs=1e-4)
     expect(page.get_by_text(re.compile("Warning: .*unconfirmed.*snow"))).to_be_visible()
+    click_dot(page, found["beta"].index(found["beta_min"]))
+    expect(page.get_by_label("Case", exact=True)).to_contain_text(re.compile("snow.*= 0.7"))
     ours, theirs = (
         pd.read_excel(file, "Cases")
         for file in (downloaded(page, "Download report", tmp_path), "by_hand.xlsx")
@@ -92,10 +100,7 @@ def test_the_dots_follow_the_sliders_and_a_click_opens_the_case(page, small):
     afresh = cal.run(cal.Study(small | {"factors": factors}), verify=False)
     assert dots(page) == pytest.approx(afresh.current.beta, abs=0.005)
 
-    case = int(afresh.current.beta.argmin())
-    point = f"{CHART}.getOption().series.flatMap(s => s.data).find(d => d[2] == {case})"
-    x, y = page.evaluate(f"{CHART}.convertToPixel('grid', {point})")
-    page.locator(".dots").click(position={"x": x, "y": y})
+    click_dot(page, int(afresh.current.beta.argmin()))
     card = page.get_by_label("Case", exact=True)
     row = afresh.cases.loc[int(page.get_by_label("Case number").input_value())]
     assert row["β today"] == pytest.approx(afresh.current.beta_min, abs=0.1)
@@ -123,6 +128,14 @@ def test_pins_undo_and_a_second_tab(page, small, context, address):
     other.goto(address)
     expect(proposal(other)).to_have_text("Proposal: γG = 1.20, γQ = 1.75")
     other.close()
+    with context.expect_page() as opened:  # It inherits the tab's storage, as Duplicate tab does.
+        page.evaluate("void open(location.href)")
+    expect(opened.value.get_by_label("target_beta", exact=True)).to_have_value("3.5")
+    type_in(opened.value, "target_beta", "wrong")
+    expect(opened.value.locator(".complaint")).to_be_visible()
+    opened.value.close()
+    page.reload()
+    expect(page.get_by_label("target_beta", exact=True)).to_have_value("3.5")
     page.keyboard.press("Control+z")
     expect(proposal(page)).to_have_text(first)
     expect(page.get_by_label("target_beta", exact=True)).to_have_value("3")

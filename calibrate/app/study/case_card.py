@@ -44,7 +44,8 @@ def _facts(tried: Tried, detail: CaseDetail) -> None:
     leading = f", and {labels.caption(detail.leading)} leads" * bool(detail.leading)
     ui.label(
         f"Under {under(tried)}: β = {cell_text(detail.beta, '.3f')} by "
-        f"{METHOD_NAMES[tried.method]}, against a target of {cell_text(target, '.2f')}. z = {detail.z:.5g}. "
+        f"{METHOD_NAMES[tried.method]}, against a target of "
+        f"{cell_text(target, '.2f')}. z = {detail.z:.5g}. "
         f"Combination {labels.heading(detail.combination)} governs{leading}."
     )
     columns: dict[str, Cells] = {"variable": [labels.caption(name) for name in detail.alpha]}

@@ -19,7 +19,8 @@ from calibrate.reports.calibration.sampled import as_check
 from calibrate.reports.calibration.wording import METHOD_NAMES, compared_sets
 from calibrate.reports.document import cell_text
 
-_MOST_DOTS, _LOWEST_KEPT, _MOST_GROUPS = 3000, 200, 35
+_MOST_DOTS, _LOWEST_KEPT, _MOST_GROUPS = 3000, 200, 24
+_BUILT_IN_SYMBOLS = 4  # ECharts draws a "large" series as one path, but only with these.
 _UNDER = {"": "your factors", "current": "today's factors"}
 _MEASURES = {"beta_mean": "Mean β", "beta_min": "Lowest β", "material": "Material"}
 
@@ -131,6 +132,7 @@ class _Dots:
             charts.look(at)
             | {"type": "scatter", "name": names[code], "symbolSize": size, "progressive": 0}
             | {"id": f"cases {at}", "itemStyle": {"opacity": 0.75}, "emphasis": {"scale": 1.6}}
+            | {"large": len(codes) <= _BUILT_IN_SYMBOLS, "largeThreshold": 100}
             for at, code in enumerate(codes)
         ]
         series.append(_RING | {"type": "scatter", "id": "ring", "symbolSize": 22, "silent": True})
@@ -148,7 +150,7 @@ class _Dots:
             settings["yAxis"][":max"] = f"v => Math.ceil(2 * Math.max(v.max, {high}) + 0.2) / 2"
         settings["xAxis"]["boundaryGap"] = ["2%", "2%"]
         settings["legend"]["type"] = "plain"
-        settings["grid"]["top"] = 14 + 24 * (1 + sum(len(names[c]) + 6 for c in codes) // 75)
+        settings["grid"]["top"] = 14 + 24 * (1 + sum(len(names[c]) + 6 for c in codes) // 85)
         settings["tooltip"][":formatter"] = (
             "p => p.value.length < 3 ? p.seriesName + ' ' + p.value[1].toFixed(2) : 'case ' + "
             "(p.value[2] + 1) + ', ' + p.seriesName + '\\nβ = ' + p.value[1].toFixed(2)"

@@ -116,9 +116,8 @@ def statistics(view: View, opened: Opened) -> None:
         editor, place = Editor(view, opened), None
         # One whose distribution or value was cleared keeps its line.
         every = dict(definitions(opened.entries)) | dict(definitions(editor.data))
-        order = {path[:-1]: None for path in every}
-        position = {holder: at for at, holder in enumerate(order)}
-        paths = sorted(every, key=lambda path: position[path[:-1]])
+        rank = {holder: at for at, holder in enumerate(dict.fromkeys(p[:-1] for p in every))}
+        paths = sorted(every, key=lambda p: (rank[p[:-1]], not isinstance(every[p], Mapping)))
         for path in _matching(editor, paths, sought):
             if path[:-1] != place:
                 place = path[:-1]

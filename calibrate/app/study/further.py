@@ -28,11 +28,12 @@ def _extra(view: View, option: str, label: str, draw: Callable[[Solved], None]) 
     def show(solved: Solved) -> None:
         for error in errors_of(solved.result):
             blocks.message(error, "error")
-        blocks.warnings(solved.result.warnings)
+        blocks.pointer(len(solved.result.warnings), "below")
         draw(solved)
         for sheet in labelled(report_of(solved.result)).sheets:
             if isinstance(sheet, Sheet) and sheet.name == option.capitalize():
                 blocks.blocks(sheet.blocks)
+        blocks.warnings(solved.result.warnings)
 
     job = view.job(option, compute, needs=(), after=view.work.jobs["proposal"], automatic=False)
     with ui.element().classes("line"):

@@ -64,7 +64,9 @@ def sweep_panel(view: View, opened: Opened) -> None:
     def draw(result: Sweep) -> None:
         for error in errors_of(result):
             blocks.message(error, "error")
-        blocks.report(view, report_of(result, full=True), "sweep sheet")
+        blocks.pointer(len(result.warnings), "below")
+        blocks.report(view, report_of(result, full=True), "sweep sheet", with_warnings=False)
+        blocks.warnings(result.warnings)
 
     view.result(job, draw)
 

@@ -138,7 +138,12 @@ def _headline(view: View) -> None:
         if solved.proposed != "current":
             factors = outcome.sets[solved.proposed].factors
             text = f"Proposal: {wording.factor_list(outcome.study, factors, solved.proposed)}"
-        blocks.heading(outcome.study.labels.sentence(text))
+        with ui.element().classes("line spread"):
+            blocks.heading(outcome.study.labels.sentence(text).replace(" = ", "\xa0=\xa0"))
+            view.given(
+                lambda: _latest(view),
+                lambda latest: blocks.pointer(len(latest.result.warnings), "under the chart"),
+            )
 
     def status(is_proposed: bool) -> None:
         if is_proposed and checked.fresh:
