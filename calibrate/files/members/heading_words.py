@@ -47,12 +47,16 @@ SYNONYMS = {
     for names, words in _SYNONYMS.items()
     for word in words.split(", ")
 }
-SPACINGS = ("spacing", "beamspacing", "spa", "oc")
-"""The tributary width, in a list that has area loads and no other."""
+IF_NEEDED = {
+    ("tributary", "q_"): ("spacing", "beamspacing", "spa", "oc", "width"),
+    ("point_at", "point_"): ("at", "a", "x", "location", "position", "distance"),
+}
+"""Headings that are read as a column only in a list that lacks it, and has loads that need it."""
 
 SUPERIMPOSED = "SD"
 LOAD_WORDS = {
-    SUPERIMPOSED: "sdl|sd|sidl|superdead|superimposed(?:dead|dl)",
+    SUPERIMPOSED: "sdl|sd|sidl|superdead|(?:superimposed|additional|addl|slab|deck|wall|cladding"
+    "|facade|ceiling|mep|finish|finishes|floor|roof)(?:dead|dl|sdl)",
     "D": "d|dl|dead",
     "Lr": "lr|llr|rll|roof(?:live|ll|lr)|(?:live|ll)roof",
     "L": "(?:floor)?(?:l|ll|live)",
@@ -90,9 +94,10 @@ HARMLESS = re.compile(
     r"|composite|qty|quantity|count|pieces?|pcs|no|nr|number|item|row|rev|revision|date|sheet|dwg"
     r"|drawing|detail|ref|page|tos|el|elev|elevation|bolts?|conn|connection|cope|rating|cost|price"
     r"|job|project|building|mark|id|group|start|end|from|to|type|status|depth|dcr|ratio|uc|unity"
-    r"|notes?|remarks?|comments?"
+    r"|notes?|remarks?|comments?|of|left|right|lines?|top|steel|beam|member|section|[ij]"
+    r"|spacing|weld|fire|hours?|hr|lot|order|version|code|class|category|location|plan|ft|in|mm"
 )
-"""Words under which numbers are carried to the output without a question."""
+"""Numbers under a heading made of these words alone are carried along without a question."""
 
 LOAD_HEADINGS = [name for name, column in COLUMNS.items() if column.is_load]
 LOAD_HEADINGS += ["DL", "LL", "SDL", "dead", "live", "dead load", "live load"]

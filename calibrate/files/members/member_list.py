@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from calibrate.errors import InputError, listing
+from calibrate.files.members.column import letters
 from calibrate.files.members.export.assumptions import NOTES
 from calibrate.files.members.export.bracing import NAME_HEADINGS
 from calibrate.files.members.export.export_list import export_list, is_export, remark_on_forces
 from calibrate.files.members.export.saved_forces import FORCES_SHEET, attach_saved_forces
-from calibrate.files.members.export.tables import letters, title_of
+from calibrate.files.members.export.tables import title_of
 from calibrate.files.members.heading_words import KINDS
 from calibrate.files.members.member_table import LIST_SHEET, ListFile
 from calibrate.files.members.row_reader import RowReader

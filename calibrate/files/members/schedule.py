@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from calibrate.errors import InputError
+from calibrate.files.members.column import Column
 from calibrate.files.members.heading_words import KINDS
 from calibrate.files.members.headings import (
     KEPT_PREFIX,
-    Column,
     Meaning,
     meanings,
     with_unit_apart,

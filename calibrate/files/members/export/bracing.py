@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 from calibrate.errors import InputError, suggestion
+from calibrate.files.members.column import letters
 from calibrate.files.members.export.frames import Frame
-from calibrate.files.members.export.tables import letters
 from calibrate.files.members.rows import Row
 from calibrate.files.members.schedule import Schedule
 from calibrate.files.tables.grid import as_text

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from calibrate.errors import InputError
-from calibrate.files.members.export.tables import UNTITLED_FORCES, ExportTable, letters
+from calibrate.files.members.column import letters
+from calibrate.files.members.export.tables import UNTITLED_FORCES, ExportTable
 
 ETABS, SAP2000 = "ETABS", "SAP2000"
 _FRAMES = ("Beam", "Column", "Brace")

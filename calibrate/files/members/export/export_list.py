@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from calibrate.errors import InputError, listing
+from calibrate.files.members.column import letters
 from calibrate.files.members.export.account import export_accounts, in_brief
 from calibrate.files.members.export.assumptions import NOTES, add_remarks
 from calibrate.files.members.export.bracing import give_way, lay_over
@@ -11,7 +12,6 @@ from calibrate.files.members.export.contents import ROLES, Contents
 from calibrate.files.members.export.read import read_export
 from calibrate.files.members.export.tables import (
     csv_tables,
-    letters,
     sheet_table,
     sheet_titles,
     starts_like_an_export,

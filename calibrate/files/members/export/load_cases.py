@@ -7,8 +7,8 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from calibrate.errors import Choice, InputError, Question, listing, suggestion
+from calibrate.files.members.column import letters
 from calibrate.files.members.export.contents import Contents
-from calibrate.files.members.export.tables import letters
 from calibrate.files.members.forces import GRAVITY, LATERAL, Case
 
 NONE = "none"

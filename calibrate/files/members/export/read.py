@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from calibrate.errors import InputError, listing
+from calibrate.files.members.column import letters
 from calibrate.files.members.export.assumptions import has_end_without_moment, has_unloaded_end
 from calibrate.files.members.export.contents import Contents
 from calibrate.files.members.export.frames import Frame, Frames, Steels, names_in
 from calibrate.files.members.export.load_cases import CaseSorter, Output, Sorting
-from calibrate.files.members.export.tables import CASE_HEADINGS, ExportTable, letters
+from calibrate.files.members.export.tables import CASE_HEADINGS, ExportTable
 from calibrate.files.members.forces import EFFECTS, ROUND_OFF, Case, forces_of
 from calibrate.files.members.rows import Row, Typed, check_length
 from calibrate.model.arrays import Array, Index

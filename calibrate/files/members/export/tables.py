@@ -9,6 +9,7 @@ from itertools import islice
 import numpy as np
 
 from calibrate.errors import InputError
+from calibrate.files.members.column import letters
 from calibrate.files.reading import decode
 from calibrate.files.tables.csv_file import csv_grid
 from calibrate.files.tables.grid import Grid, Line, Unreadable, as_text, check_cell_count
@@ -28,10 +29,6 @@ _FORCES |= {"kgf": 9.80665 * _FORCES["n"], "tonf": 9.80665 * _FORCES["kn"]}
 _LENGTHS = {unit.name: unit.size for unit in UNITS["length"]}
 _STRESSES = {"mpa": "n/mm2", "kpa": "kn/m2", "ksi": "kip/in2", "psi": "lb/in2", "ksf": "kip/ft2"}
 _LARGEST = 1e30
-
-
-def letters(text: str) -> str:
-    return re.sub(r"[\W_]", "", text).casefold()
 
 
 def unit_size(written: str, kind: str) -> float | None:
