@@ -19,6 +19,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
+import fuzz_members as members
 import fuzz_mutations as mutate
 import numpy as np
 import openpyxl
@@ -160,6 +161,9 @@ def targets(folder: Path) -> dict[str, Callable[[], tuple[Any, Any]]]:
         "analyse": lambda: (documents([p for p in problems if "[life" not in p]), try_analysis),
         "cases": lambda: (tables([CASES]), try_cases),
         "members": lambda: (tables(examples("members/*.csv")), try_members),
+        "schedule": lambda: (members.schedules(), members.try_twice),
+        "export": lambda: (members.exports(), members.try_twice),
+        "checked-export": lambda: (members.checked_exports(folder), members.try_twice),
         "data": lambda: (tables(examples("data/*.csv")), try_data),
     }
 

@@ -32,6 +32,7 @@ from calibrate.files.tables.xlsx_parts import (
     styles_of,
     text_of,
 )
+from calibrate.files.tables.xlsx_plain import plain_rows
 from calibrate.limits import MAX_UNPACKED_BYTES
 
 ZIP_START = b"PK\x03\x04"
@@ -123,7 +124,14 @@ class Workbook:
 
     def rows(self, name: str) -> Iterator[Line]:
         """The rows that are not empty, one by one, for a very long sheet or a look at its top."""
-        return self._rows(self._existing(name), _Appearance())
+        found = self._existing(name)
+        plain = Style(is_struck=True, is_bold=True)
+        styles = self._styles.items()
+        others = [k for k, style in styles if style._replace(is_struck=True, is_bold=True) != plain]
+        with self._refusing_damage(), self._archive.open(self._sheets[found]) as sheet:
+            last = yield from plain_rows(sheet, self._texts, others, _column_index)
+        if last is not None:
+            yield from (line for line in self._rows(found, _Appearance()) if line.number > last)
 
     def grid(self, name: str) -> Grid:
         found, look = self._existing(name), _Appearance()

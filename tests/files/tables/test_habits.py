@@ -9,6 +9,7 @@ from habits import Sheet, names, spoil, word
 
 import calibrate as cal
 from calibrate.errors import Question
+from calibrate.files.members.member_list import Reading, read_member_list
 
 
 def strengths(random):
@@ -39,7 +40,33 @@ def fitted(path, **options):
     return analyses, result._data_source.unit
 
 
+def beams(random):
+    loads = random.choice([["w_D [kip/ft]", "w_L [kip/ft]"], ["DL [kN/m]", "LL [kN/m]"]])
+    length = "ft" if "kip" in loads[0] else "m"
+    rows = [
+        [
+            name,
+            random.choice(["W16x26", "W18x35", "W21x44"]),
+            random.randint(12, 80) / 2,
+            random.choice([0, 0, 2, 5]),
+            *(random.randint(20, 199) / 100 for _ in loads),
+        ]
+        for name in names(random, random.randint(3, 12))
+    ]
+    return Sheet(["Mark", "Size", f"Span [{length}]", f"Lb [{length}]", *loads], rows)
+
+
+def listed(path):
+    """A refused row is a refusal: it is named, and gives no number."""
+    rows = read_member_list([path], Reading()).rows
+    for row in rows:
+        if row.error:
+            raise row.error
+    return [(row.label, row.member.shape, row.member.given) for row in rows]
+
+
 KINDS = {"strengths": (strengths, fitted), "ratios": (ratios, fitted), "lives": (lives, fitted)}
+KINDS["members"] = beams, listed
 """By kind, what makes a clean table from a Random, and what reads a file into comparable values."""
 
 
