@@ -15,6 +15,7 @@ from calibrate.calibration.design_values import DesignValues, design_values
 from calibrate.calibration.factor_sets import FactorSet, assess, failure
 from calibrate.calibration.objective import Objective
 from calibrate.calibration.optimise.optimiser import FirstCurves, Optimum, first_curves, optimise
+from calibrate.calibration.sampled_proposal import sampled_proposal
 from calibrate.calibration.sampling_cautions import of_sampling
 from calibrate.calibration.sensitivity import Sensitivity, sensitivity
 from calibrate.calibration.study.study import LEVEL_NAMES, Study
@@ -106,7 +107,6 @@ def examined(calibration: Outcome, options: Options, progress: Progress = silent
         outcome.verification = _own_samples(outcome)
     if outcome.has_objective:
         if options.verify and study.method in ("form", "sorm"):
-            progress("Checking by sampling", 0.0)
             outcome.verification = _verified(outcome, progress)
             outcome.checks = verification.notable_cases(model, outcome.sets, outcome.verification)
         if options.design_values:
@@ -136,30 +136,31 @@ def _own_samples(outcome: Outcome) -> Verification:
 
 
 def _verified(outcome: Outcome, progress: Progress) -> Verification:
-    """Sample today's set and the proposal, and calibrate again by sampling, from that proposal."""
-    model, proposed = outcome.model, outcome.sets[outcome.proposed]
+    """Sample today's set and the proposal, and find the proposal that the sampled β gives."""
+    model, proposed, floors = (
+        outcome.model,
+        outcome.sets[outcome.proposed],
+        outcome.objective.floors,
+    )
     checked = {name: outcome.sets[name] for name in ("current", outcome.proposed)}
-    sampler = verification.model_to_sample(model, checked)
-
-    def shown(stage: str, share: float) -> None:
-        progress("Checking by sampling", share)
-
-    again = None if outcome.optimum.failure else calibrated(sampler, shown, near=proposed.factors)
-    known, sets = list(again.sets.values()) if again else [], {}
-    for name, chosen in checked.items():
-        same = [one for one in known if one.factors == chosen.factors]
-        sampled = same[0] if same else assess(sampler, chosen.factors)
-        sets[name] = verification.sampled_set(model, sampler, sampled, chosen.beta)
-    cases, floors = sampler.family.positions, outcome.objective.floors
-    if floors is not None and again and again.objective.floors is not None:
-        floors = floors.copy()  # A life-quality floor depends on the method.
-        floors[cases] = again.objective.floors
-    found = Verification(cases, sets, floors)
-    if again is None or not again.is_evaluated:
+    some = verification.cases_to_sample(model, checked)
+    sampler, sampled, sets = some.by_sampling(), {}, {}
+    for number, (name, chosen) in enumerate(checked.items()):
+        progress("Checking by sampling", number / 3)
+        sampled[name] = assess(sampler, chosen.factors)
+        sets[name] = verification.sampled_set(model, sampler, sampled[name], chosen.beta)
+    found = Verification(sampler.family.positions, sets, floors)
+    if outcome.optimum.failure or any(np.isnan(one.beta_mean) for one in sampled.values()):
         return found
-    if model.study.free_factors and again.failures:
-        return replace(found, failure=again.failures[0])
-    best = again.sets[again.proposed]
+    today, best = sampled["current"], sampled[outcome.proposed]
+    if problem := outcome.optimum.problem:
+        progress("Checking by sampling", 2 / 3)
+        curves = problem.curves if some is model else first_curves(some, silent)
+        try:
+            objective = make_objective(sampler, stated_targets(sampler, today.beta_mean))
+            best = sampled_proposal(objective, curves, today, best)
+        except NoAnswerError as error:
+            return replace(found, failure=str(error))
     proposal = verification.sampled_set(model, sampler, best, proposed.beta)
     return replace(found, factors=best.factors, proposal=proposal)
 
@@ -180,12 +181,10 @@ def calibrated(
     progress: Progress,
     curves: FirstCurves = first_curves,
     level_4: Objective | None = None,
-    near: dict[str, float] | None = None,
 ) -> Outcome:
     """Today's, the optimal and the rounded set.
 
-    `level_4` gives its targets and floors to a study that has none of its own. With `near`, only
-    the optimum nearest those factors is sought.
+    `level_4` gives its targets and floors to a study that has none of its own.
     """
     current = assess(model, model.study.today)
     targets = level_4.targets if level_4 else stated_targets(model, current.beta_mean)
@@ -196,7 +195,7 @@ def calibrated(
         outcome.objective = replace(objective, floors=level_4.floors) if level_4 else objective
         outcome.sets["current"] = current.scored(objective)
         if model.study.free_factors:
-            outcome.optimum = optimise(outcome.objective, progress, curves, near, bool(near))
+            outcome.optimum = optimise(outcome.objective, progress, curves)
             outcome.sets |= outcome.optimum.sets
             outcome.failures += filter(None, [outcome.optimum.failure])
         else:

@@ -51,7 +51,7 @@ class Verification:
     sets: dict[str, SampledSet]
     """Today's, and the proposed one."""
     floors: Array | None
-    """Those that hold for the sampled β, in the cases that were sampled."""
+    """The lowest β allowed in each case, if there is one."""
     factors: dict[str, float] | None = None
     """The proposal that the sampled β gives, if there is one."""
     proposal: SampledSet | None = None
@@ -66,11 +66,11 @@ class Verification:
         )
 
 
-def model_to_sample(model: CodeModel, sets: Mapping[str, FactorSet]) -> CodeModel:
+def cases_to_sample(model: CodeModel, sets: Mapping[str, FactorSet]) -> CodeModel:
     """All cases; or the lowest, the heaviest, and others drawn by weight to stand for the rest."""
     weights = model.family.weights
     if len(weights) <= MOST_CHECKED:
-        return model.by_sampling()
+        return model
     ranks = [-weights, *(chosen.beta for chosen in sets.values())]
     certain = np.unique([np.argsort(rank, kind="stable")[:EXTREMES] for rank in ranks])
     rest = np.setdiff1d(np.arange(len(weights)), certain)
@@ -80,7 +80,7 @@ def model_to_sample(model: CodeModel, sets: Mapping[str, FactorSet]) -> CodeMode
     shares = np.bincount(drawn, minlength=len(weights)) * ends[-1] / _DRAWN
     shares[certain] = weights[certain]
     cases = np.union1d(certain, drawn)
-    return CodeModel(model.study, model.seed, model.family.take(cases, shares[cases])).by_sampling()
+    return CodeModel(model.study, model.seed, model.family.take(cases, shares[cases]))
 
 
 def sampled_set(model: CodeModel, sampler: CodeModel, found: FactorSet, near: Array) -> SampledSet:

@@ -60,7 +60,7 @@ def reason(method: str, status: int, beta: float) -> str:
 
 def sampling_effort(seed: int, quick: bool) -> Effort:
     """An error is itself estimated, so sampling goes on until it is well under the limit."""
-    return Effort(SAMPLING_ERROR if quick else 0.7 * SAMPLING_ERROR, seed, quick)
+    return Effort(SAMPLING_ERROR if quick else 0.7 * SAMPLING_ERROR, seed)
 
 
 @np.errstate(all="ignore")

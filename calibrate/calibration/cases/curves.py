@@ -17,7 +17,7 @@ from calibrate.progress import Progress, silent
 
 SPACING = 0.16
 _SOLVES_AT_ONCE = 200_000
-_CLEARANCE = 3.0  # In β.
+_CLEARANCE, _SAFE = 3.0, 100.0  # In β.
 
 
 @dataclass(frozen=True)
@@ -143,12 +143,14 @@ def _differentiation(nodes: int) -> Array:
 def _lift(beta: Array, slope: Array, safe: Array, known: Array, situations: Situations) -> None:
     """Where a situation cannot fail, put its curve well above that of one that can."""
     of_cases = situations.of_cases
-    lowest = np.argmin(np.where(known, beta, np.inf)[of_cases], axis=0)
-    other = np.take_along_axis(of_cases.T, lowest, axis=1)[situations.case], np.arange(len(beta.T))
-    safe = safe & known[other]
-    lifted = safe & (beta < beta[other] + _CLEARANCE)
-    beta[lifted], slope[lifted] = beta[other][lifted] + _CLEARANCE, slope[other][lifted]
-    known |= safe
+    beta[safe & ~known.any(axis=1, keepdims=True)] = np.inf
+    ranks = np.where(known, beta - _SAFE, beta)  # Solved nodes come before bridged ones.
+    lowest = np.take_along_axis(of_cases.T, ranks[of_cases].argmin(axis=0), axis=1)
+    other = lowest[situations.case], np.arange(beta.shape[1])
+    above = np.minimum(beta[other] + _CLEARANCE, _SAFE)
+    lifted = np.isinf(beta) | (safe & known[other] & (beta < above))
+    beta[lifted], slope[lifted] = above[lifted], slope[other][lifted]
+    known |= safe & known[other]
 
 
 def _bridge(beta: Array, slope: Array, known: Array, width: Array) -> None:

@@ -33,8 +33,8 @@ _PRECISIONS = (0.3, 2.0)  # Of the lines' density along a principal axis.
 _POINTS_AT_ONCE, _CASES_AT_ONCE = 12_000, 2048
 _FAR_OUT = 4.0  # In standard deviations of the lines' density.
 _REACH = 6.0  # Along a line, past which no probability counts.
-_SETTLED = 0.02  # A secant step that leaves an error far smaller than itself.
-_SCOUTS, _SCOUTS_IF_G_TURNS = 64, 1024
+_MOST_SECANT_STEPS, _SETTLED = 5, 0.01
+_SCOUTS, _SCOUTS_IF_G_TURNS = 32, 1024
 _NEGLIGIBLE = 0.005  # As a share of pf.
 
 
@@ -146,7 +146,7 @@ def _sample(
     sums, misfits = np.zeros((_REPLICATES, count)), np.zeros(count)
     total, done, side = np.zeros((_REPLICATES, 1)), 0, np.ones(count)
     side[modes.case[modes.beta < 0]] = -1
-    for lines in _ROUNDS[0 if effort.rough else 1 :]:
+    for lines in _ROUNDS[int(turns) :]:
         normals = sobol_normals(across + 1, _REPLICATES, done, lines, effort.seed)
         normals = normals.reshape(across + 1, -1)
         points, probes = spread * normals[:-1], normals[-1, :, None] if turns else None
@@ -167,7 +167,8 @@ def _sample(
         pf = own.sum(axis=0) / total.sum()
         beta, error = beta_and_error(pf + (own - pf * total) / total.mean())
         valid = misfits[running] <= _NEGLIGIBLE * own.sum(axis=0)
-        precise = valid & (error <= effort.error)
+        # So few lines tell their own error poorly, and must leave more to spare.
+        precise = valid & (error <= effort.error * min(1, np.sqrt(lines / 32)))
         result.beta[running[precise]] = (side[running] * beta)[precise]
         result.error[running] = error
         hopeful = valid & ~precise & (error * lines / _ROUNDS[-1] < effort.error)
@@ -194,7 +195,7 @@ class _Lines:
 
     def run(self, probes: Array | None) -> tuple[Array, Array, Array]:
         """Each line's weighted probability, whether it crosses twice, and undefined samples."""
-        modes, (root, undefined) = self.modes, self.roots()
+        modes, (root, undefined) = self.modes, self.roots(smooth=probes is None)
         root = np.maximum(root, self.start)
         mass = special.ndtr(
             np.where(modes.beta < 0, root, -root) if modes.beta.min() < 0 else -root
@@ -207,17 +208,22 @@ class _Lines:
         wrong = (self.g(t) > 0) == (probes > 0)
         return mass, wrong & (t > self.start) & (root < modes.beta + _REACH), undefined
 
-    def roots(self) -> tuple[Array, Array]:
-        """Two secant steps after Newton's from the paraboloid. Few lines need more."""
+    def roots(self, smooth: bool = True) -> tuple[Array, Array]:
+        """Newton's step from the paraboloid, then secant steps while many lines need them."""
         before = self.modes.beta + np.square(self.points.T) @ self.modes.bends
         at_before = self.g(before)
         t = before + np.clip(at_before / self.modes.steepness, -2, 2) + 1e-4
-        for _ in range(2):
+        for number in range(_MOST_SECANT_STEPS):
             at_t = self.g(t)
             slope = (at_t - at_before) / (t - before)
             step = np.fmax(np.fmin(1e-7 - at_t / slope, 2), -2)
+            # The error after a secant step goes with the product of the last two steps.
+            reach = np.abs(t - before) if smooth else 1.0
+            unsettled = ~((np.abs(step) * np.maximum(reach, 0.1) < _SETTLED) & (slope < 0))
             before, at_before, t = t, at_t, t + step
-        line, mode = np.nonzero(~((np.abs(step) < _SETTLED) & (slope < 0)))
+            if np.count_nonzero(unsettled) <= 0.01 * number * unsettled.size:
+                break
+        line, mode = np.nonzero(unsettled)
         undefined = np.zeros(len(self.modes.case))
         if line.size:
             t[line, mode], lost = self._bracketed(line, mode, t[line, mode])

@@ -25,8 +25,6 @@ class Effort:
     error: float
     """The estimated standard error of β at which sampling stops."""
     seed: int
-    rough: bool = False
-    """Whether the error need not be known well, so that very few samples may do."""
 
 
 @dataclass(frozen=True)
