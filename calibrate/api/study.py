@@ -190,5 +190,5 @@ def recorded(document: StudyDocument, seed: int) -> dict[str, Any]:
 def study_of(data: dict[str, Any], source: StudyDocument) -> Study:
     """A study that is made from another, whose files its errors point to."""
     study = Study.__new__(Study)
-    study._take(replace(source, data=data, options={}))
+    study._take(replace(source, data=data, options={}, sweep=()))
     return study

@@ -193,6 +193,9 @@ def swept(
 ) -> Sweep:
     if not isinstance(vary, Mapping | None):
         raise InputError('vary takes a dict, such as {"target_beta": [3.3, 3.8]}.')
+    if not (vary or each):
+        vary = read_vary(text for kind, text in document.sweep if kind == "vary")
+        each = [text for kind, text in document.sweep if kind == "each"]
     with document.origin.locating():
         variations = Variations(
             document.data, vary or {}, [each] if isinstance(each, str) else each

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from calibrate.cli import analyse, beta, check, codes, compare, convert, fit, new, page, run
+from calibrate.cli import analyse, beta, check, codes, compare, convert, fit, new, page, run, sweep
 from calibrate.cli.windows_arguments import expanded
 from calibrate.errors import CalibrateError, InputError
 from calibrate.version import VERSION
@@ -25,7 +25,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (page, run, analyse, check, fit, compare, codes, new, convert, beta):
+for module in (page, run, sweep, analyse, check, fit, compare, codes, new, convert, beta):
     module.register(app)
 
 

@@ -6,6 +6,7 @@ from math import prod
 
 import numpy as np
 
+from calibrate.calibration.optimise.convex_step import ConvexModel
 from calibrate.calibration.optimise.descent import descend_to_feasible
 from calibrate.calibration.optimise.multistart import nearest_today
 from calibrate.calibration.optimise.problem import FEASIBLE, OptimisationProblem, Point
@@ -70,7 +71,7 @@ def _branch_and_bound(
     steps = np.full(len(low), np.inf)
     for at, grid in grids.items():
         low[at], high[at], steps[at] = grid[0], grid[-1], problem.free[at].step
-    order = count()
+    order, leeway = count(), _leeway(problem, optima[0].x)
     queue = [(p.value, next(order), p.x, low, high) for p in optima if p.feasible]
     heapq.heapify(queue)
     for branch in range(_MOST_BRANCHES):
@@ -87,13 +88,23 @@ def _branch_and_bound(
             best = found if found.beats(best) else best
             if off_grid.max() == 0 or (off_grid.max() < 1e-3 and found.feasible):
                 continue
-        at = int(np.argmax(off_grid * np.where(steps < np.inf, steps, 0) / problem.scale))
+        at = int(np.argmax(off_grid * np.where(steps < np.inf, steps, 0) / leeway))
         above = int(np.clip(np.searchsorted(grids[at], relaxed.x[at]), 1, len(grids[at]) - 1))
         lowered, raised = high.copy(), low.copy()
         lowered[at], raised[at] = grids[at][above - 1], grids[at][above]
         for bounds in ((low, lowered), (raised, high)):
             heapq.heappush(queue, (relaxed.value, next(order), relaxed.x, *bounds))
     return best, False
+
+
+def _leeway(problem: OptimisationProblem, x: Array) -> Array:
+    """How far each factor can move for one rise in the objective, if the others follow: √(H⁻¹)ᵢᵢ.
+
+    Branching on the factor that is most off the grid by this measure closes branches soonest.
+    """
+    curvature = np.nan_to_num(ConvexModel(problem, x).curvature)
+    curvature = curvature / (np.trace(curvature) or 1.0) + 1e-4 * np.eye(len(x))
+    return np.asarray(np.sqrt(np.diag(np.linalg.inv(curvature))) * problem.scale)
 
 
 def _neighbourhood_search(

@@ -43,6 +43,7 @@ class StudyDocument:
     options: Mapping[str, bool] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     accounts: tuple[Account, ...] = ()
+    sweep: tuple[tuple[str, str], ...] = ()
 
 
 def find_study(name_or_path: str | PathLike[str]) -> Path:
@@ -107,6 +108,7 @@ def resolve_study(document: Document, path: Path) -> StudyDocument:
         record.options,
         tuple(warnings),
         tuple(accounts),
+        record.sweep,
     )
 
 
