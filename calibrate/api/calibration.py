@@ -16,7 +16,6 @@ from calibrate.calibration import run as engine
 from calibrate.calibration.splits import Format, Splits, ranked_splits
 from calibrate.calibration.what_if import WhatIf
 from calibrate.errors import InputError
-from calibrate.files.saving import csv_bytes
 from calibrate.files.studies.study_file import StudyDocument
 from calibrate.model.arrays import Array
 from calibrate.progress import Progress, silent
@@ -183,10 +182,13 @@ class Calibration(Result):
         return list(self._outcome.warnings)
 
     def _files_beside(self) -> dict[str, bytes]:
-        tables = report.case_tables(self._outcome) if report.is_large(self._outcome) else {}
+        if not report.is_large(self._outcome):
+            return {}
+        from calibrate.files.long_csv import long_csv_bytes
+
         return {
-            f".{name.lower().replace(' ', '-')}.csv": csv_bytes(list(table.columns), table.rows())
-            for name, table in tables.items()
+            f".{name.lower().replace(' ', '-')}.csv": long_csv_bytes(table.columns)
+            for name, table in report.case_tables(self._outcome).items()
         }
 
     def _inputs(self) -> tuple[Path, ...]:

@@ -47,7 +47,8 @@ def assess(model: CodeModel, factors: dict[str, float]) -> FactorSet:
     z = model.today_z if factors == model.study.today else model.size(factors)
     with model.study.origin.locating():
         model.require_sized(z)
-    solved = model.solve(z[model.situations.case])
+    known = z is model.today_z and model.study.method not in ("sorm", "sampling")
+    solved = model.first_order_today if known else model.solve(z[model.situations.case])
     # Where processes are sampled together every situation has the same β, and FORM's decides.
     governing = model.situations.governing(solved.beta + 1e-12 * np.fmin(solved.form_beta, 99))
     beta, mean = solved.beta[governing], model.family.mean

@@ -185,14 +185,16 @@ class CodeModel:
         return np.array([self.variables.index(name) for name in part.limit_state.marginals])
 
     @cached_property
+    def first_order_today(self) -> case_beta.Solved:
+        """Every situation at today's z, by FORM unless the study has a second-moment method."""
+        method = self.study.method if self.study.method in case_beta.MOMENT_METHODS else "form"
+        return self.solve(self.today_z[self.situations.case], method=method)
+
+    @cached_property
     def stride(self) -> Array:
         """The unit in which each case's log z is explored: 1, or less where β is steep in z."""
-        method = self.study.method if self.study.method in case_beta.MOMENT_METHODS else "form"
-        slope = self.solve(self.today_z[self.situations.case], method=method).slope
-        return np.asarray(
-            _STEEP
-            / np.fmax(self.situations.largest(np.nan_to_num(np.abs(slope), posinf=0)), _STEEP)
-        )
+        slope = np.nan_to_num(np.abs(self.first_order_today.slope), posinf=0)
+        return np.asarray(_STEEP / np.fmax(self.situations.largest(slope), _STEEP))
 
     @cached_property
     def orientation(self) -> Array:

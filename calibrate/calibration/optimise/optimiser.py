@@ -20,6 +20,7 @@ from calibrate.progress import Progress
 
 _NEAREST_END, _FARTHEST_END = 0.5, 1.4  # Of a first curve from today's log z.
 _LOCAL_REACH = 0.2
+_PILOT_FROM, _PILOT_CASES, _PILOT_REACH = 50_000, 4000, 0.13
 _RETABULATIONS = 5
 _FLOOR_SLACK = 1e-6
 _EXCESS_WORTH_REMOVING = (1e-5, 0.05)  # Of the lowest β over its floor.
@@ -74,6 +75,12 @@ def optimise(
     if start and local:
         centre, reach = np.log(model.size(start, model.today_z)), _LOCAL_REACH * model.stride
         curves = tabulate(model, centre - reach, centre + reach, progress=progress)
+    elif first is first_curves and (pilot := _pilot(objective, progress)):
+        sizes = np.log([model.size(factors, model.today_z) for factors in pilot])
+        reach = _PILOT_REACH * model.stride
+        low, high = sizes.min(axis=0) - reach, sizes.max(axis=0) + reach
+        curves = tabulate(model, low, high, progress=progress)
+        given.append(np.array([pilot[0][f.name] for f in model.study.free_factors]))
     else:
         curves = first(model, progress)
     spacing = SPACING
@@ -100,6 +107,26 @@ def optimise(
         f"{rough} Every β shown is solved afresh, but better factors may exist."
     )
     return optimum
+
+
+def _pilot(objective: Objective, progress: Progress) -> list[dict[str, float]]:
+    """The optimal and rounded factors of a sample of a very large family; none for a smaller one.
+
+    They show where the curves of all its cases are needed, which spares most of their nodes.
+    """
+    model, family = objective.model, objective.model.family
+    if len(family) < _PILOT_FROM:
+        return []
+    cases = np.random.default_rng(DEFAULT_SEED).choice(len(family), _PILOT_CASES, p=family.weights)
+    cases, counts = np.unique(cases, return_counts=True)
+    sample = Objective(
+        CodeModel(model.study, model.seed, family.take(cases, counts / _PILOT_CASES)),
+        objective.targets[cases],
+        None if objective.floors is None else objective.floors[cases],
+        objective.reference_z[cases],
+    )
+    sets = [chosen.factors for chosen in optimise(sample, progress).sets.values()]
+    return sets if all(np.all(model.size(one, model.today_z) > 0) for one in sets) else []
 
 
 def _attempt(
