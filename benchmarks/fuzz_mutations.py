@@ -11,9 +11,11 @@ from typing import Any
 import tomli_w
 import xlsxwriter
 
+from calibrate.calibration.study import keys
 from calibrate.files.studies import entries
 from calibrate.model.distributions import DISTRIBUTIONS
 from calibrate.model.expressions.expression import FUNCTIONS
+from calibrate.model.problem_reader import PROBLEM_KEYS
 
 Sheets = dict[str, list[list[Any]]]
 
@@ -28,8 +30,8 @@ _TEXTS = (
     *("W14x22", "W0x0", "6 m", "3 kN", "kN·m", "[m]", "yes", "TTF", "left", "interval", "n/a"),
 )
 _KEYS = (
-    *(*entries.STUDY_KEYS, *entries.PROBLEM_KEYS, *entries.FIELD_KEYS, *entries.FACTOR_KEYS),
-    *(*entries.ROW_KEYS, *entries.LIFETIME_KEYS, "format", "table", "R.cov", "R.companion"),
+    *(*keys.STUDY_KEYS, *PROBLEM_KEYS, *entries.FIELD_KEYS, *keys.FACTOR_KEYS),
+    *(*keys.ROW_KEYS, *entries.LIFETIME_KEYS, "format", "table", "R.cov", "R.companion"),
 )
 _SIGNS = (*"\"'[]{}(),;.=#\\\n\r\t %-+*/^<>e0\0\x1b\xa0\ufeff−×", '"""', "\n\n", "**", "sep=;\n")
 _ENCODINGS = ("utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850", "gbk", "utf-32")

@@ -145,7 +145,7 @@ def check_members(
         Path(bracing) if isinstance(bracing, str | PathLike) else _records(bracing),
         unit_system(units),
     )
-    items = [members] if isinstance(members, str | PathLike) else list(_records(members))
+    items: list[Any] = [members] if isinstance(members, str | PathLike) else [*_records(members)]
 
     def place(row: int, column: str) -> str:
         return f"row {row + 1}" + f", column '{column}'" * bool(column)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from calibrate.errors import InputError, Question
+from calibrate.errors import InputError
 from calibrate.files.handed import Files
 
 
@@ -30,7 +30,7 @@ def opening(file: str | None) -> Opening:
 
 
 def _view_for(path: Path) -> str:
-    from calibrate.files.members.member_list import read_member_list
+    from calibrate.files.members.member_list import holds_members
     from calibrate.files.studies.documents import load_document
     from calibrate.files.studies.entries import is_problem
 
@@ -39,8 +39,4 @@ def _view_for(path: Path) -> str:
     except InputError:
         if path.suffix.lower() == ".toml":
             raise
-    try:
-        read_member_list(path, {}, None)
-    except InputError as error:
-        return "member" if isinstance(error, Question) else "fit"
-    return "member"
+    return "member" if holds_members(path) else "fit"

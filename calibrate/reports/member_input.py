@@ -58,7 +58,7 @@ def _members(source: MemberList, members: Sequence[Row]) -> Table:
     # A row may have been refused for want of a unit, which a heading must not then supply.
     has_default_units = source.system == US and not any(row.error for row in rows)
     columns: dict[str, list[object]] = {"member": [row.label for row in rows]}
-    hints = {}
+    hints: dict[str, str] = {}
     for name in (name for name in _ORDER if name in used and name != "member"):
         cells = [
             c if isinstance(c := row.cells.get(name), float | None) else str(c) for row in rows

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.errors import InputError
-from calibrate.model.arrays import Array, Index
+from calibrate.model.arrays import Array
 
 EFFECTS = {"P": "force", "M": "moment", "My": "moment", "V": "force", "Vy": "force", "T": "moment"}
 """With the signs of a member list: P is positive in compression, and M in sagging."""
@@ -44,7 +44,7 @@ class Forces:
     def sections(self) -> Iterator[tuple[str, dict[str, float]]]:
         """Each station under gravity loads with each lateral case in turn, and that case's name."""
         names = [[f"{effect}_{case.load}" for effect in _CHECKED] for case in self.cases]
-        acts = self.effects[:, :, :VY].any(axis=(1, 2))
+        acts = [effects[:, :VY].any() for effects in self.effects]
         gravity = [at for at, case in enumerate(self.cases) if case.load in GRAVITY]
         lateral = [at for at, case in enumerate(self.cases) if case.load in LATERAL and acts[at]]
         by_station = self.effects[:, :, :VY].transpose(1, 0, 2).tolist()
@@ -62,7 +62,7 @@ class Forces:
                 yield self.cases[at].name, common | parts[at]
 
 
-def forces_of(cases: Sequence[Case], case: Index, stations: Array, effects: Array) -> Forces:
+def forces_of(cases: Sequence[Case], case: Array, stations: Array, effects: Array) -> Forces:
     """One member's forces from its rows of a table, each of which belongs to `cases[case]`."""
     present, case = np.unique(case, return_inverse=True)
     absent = tuple(one for at, one in enumerate(cases) if at not in present)

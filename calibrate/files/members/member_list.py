@@ -78,6 +78,15 @@ def read_member_list(paths: Sequence[Path], reading: Reading) -> MemberList:
     )
 
 
+def holds_members(path: Path) -> bool:
+    """Whether a file is an export, or has the headings of a member list. It may still be wrong."""
+    try:
+        file = ListFile(path)
+        return is_export(file) or file.has_member_headings()
+    except InputError:
+        return False
+
+
 def member_list_of(
     records: Records, place: Place, reading: Reading, may_carry: bool = True
 ) -> MemberList:

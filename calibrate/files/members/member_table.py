@@ -31,6 +31,14 @@ class ListFile:
     def has_sheet(self, name: str) -> bool:
         return self.workbook is not None and self.workbook.find(name) is not None
 
+    def has_member_headings(self) -> bool:
+        if self.workbook is not None:
+            return any(self._lists(self.workbook).values())
+        top = csv_grid(self.content, str(self.path), EXPECTED).lines[:SAMPLE_LINES]
+        return any(
+            expected_count(n, EXPECTED) > 1 and expected_count(n, LOAD_HEADINGS) for n in top
+        )
+
     def settings(self) -> Settings:
         if self.workbook is None or not self.has_sheet(SETTINGS_SHEET):
             return {}

@@ -258,9 +258,16 @@ class RowReader:
             raise InputError("Fy is not that of the grade. Remove one.", path=("Fy",))
         if row.forces:
             given = assumptions.completed(row, row.forces, given, length, is_free)
-            fields |= {"exported": True}
+            flange, auto = fields.get("braced_flange", ""), fields.get("auto_Cb", frozenset())
             sections = tuple(
-                Member(reading.shape, given | effects, **fields | {"case": case})
+                Member(
+                    reading.shape,
+                    given | effects,
+                    case,
+                    braced_flange=flange,
+                    auto_Cb=auto,
+                    exported=True,
+                )
                 for case, effects in row.forces.sections()
             )
         else:

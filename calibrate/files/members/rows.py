@@ -56,6 +56,8 @@ class Row:
     forces: Forces | None = None
     missing: InputError | None = None
     """What the export lacks for it. A fault in a cell, such as a concrete section, comes first."""
+    origins: dict[str, str] = field(default_factory=dict)
+    """By column, "export" or "default" where the user did not give the value."""
     sections: tuple[Member, ...] = ()
     error: InputError | None = None
     remarks: Remarks = field(default_factory=Remarks)

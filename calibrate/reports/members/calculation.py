@@ -34,7 +34,7 @@ def calculation_blocks(checked: Checked, entry: Entry) -> list[Block]:
         return []
     code = code_check_of(outcome, w_shapes(), basis)
     return [
-        _inputs(checked, outcome),
+        _inputs(checked, outcome, entry.row.origins),
         _section(checked, outcome.shape),
         *(table for table in [_loads(checked, outcome)] if table.length),
         _combinations(checked, code),
@@ -44,9 +44,9 @@ def calculation_blocks(checked: Checked, entry: Entry) -> list[Block]:
     ]
 
 
-def _inputs(checked: Checked, outcome: MemberOutcome) -> Table:
+def _inputs(checked: Checked, outcome: MemberOutcome, origins: dict[str, str]) -> Table:
     member = outcome.sections[0]
-    origin = "chosen" if member.shape is None else "given"
+    origin = "chosen" if member.shape is None else origins.get("shape", "given")
     rows = [("shape", checked.shape(outcome.shape), origin)]
     defaults = dict(_defaults(checked, member, outcome))
     for name, column in COLUMNS.items():
@@ -54,7 +54,8 @@ def _inputs(checked: Checked, outcome: MemberOutcome) -> Table:
             continue
         texts = dict.fromkeys(_given(checked, section, name) for section in outcome.sections)
         if values := [text for text in texts if text]:
-            rows.append((name, " or ".join(values), "given" if len(texts) == 1 else "by station"))
+            origin = origins.get(name, "given" if len(texts) == 1 else "by station")
+            rows.append((name, " or ".join(values), origin))
         elif name in defaults:
             rows.append((name, defaults[name], "default"))
     return Table.from_rows("Inputs", ("Input", "Value", "From"), rows)

@@ -148,6 +148,12 @@ def test_signs_sums_and_defaults():
     ]
 
 
+def test_a_calculation_says_where_each_input_comes_from():
+    inputs = cal.check_members(saved(model()), fill={"Lb": 5})[1].tables["Inputs"]
+    origins = dict(zip(inputs["Input"], inputs["From"], strict=True))
+    assert [origins[name] for name in ("shape", "Lb", "KLx")] == ["export", "given", "default"]
+
+
 def test_each_member_gets_one_verdict_by_hand(command):
     done = command("check", saved(model()), "--Lb", 0, "--Lb_bottom", 0, "--json")
     column, beam = done.json["members"]

@@ -51,7 +51,9 @@ def completed(
                 f"this member {'has' if is_free else 'may have'} a free end, and was checked as "
                 "if both ends were braced. Give its own Lb, Lb_bottom, KLx and KLy."
             )
-    return {"Cmx": 1.0, "Cmy": 1.0, **dict.fromkeys(assumed, length or 0.0), **given}
+    defaults = {"Cmx": 1.0, "Cmy": 1.0, **dict.fromkeys(assumed, length or 0.0)}
+    row.origins |= dict.fromkeys(defaults.keys() - given.keys(), "default")
+    return defaults | dict(given)
 
 
 def has_unloaded_end(forces: Forces) -> bool:

@@ -21,6 +21,7 @@ def give_way(row: Row, name: str) -> None:
     """Drop what the model says of a column that the user gives."""
     for outdated in (name, *_SET_TOGETHER.get(name, ())):
         row.typed.pop(outdated, None)
+        row.origins.pop(outdated, None)
 
 
 def lay_over(rows: Sequence[Row], frames: Sequence[Frame], bracing: Schedule) -> None:

@@ -125,7 +125,7 @@ class CaseSorter:
         return found
 
     def _answered(self, cases: Sequence[str]) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         exact_last = sorted(self._answers.items(), key=lambda answer: "*" not in answer[0])
         for written, word in exact_last:
             wanted = written.casefold().replace("[", "[[]")

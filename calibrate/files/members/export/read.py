@@ -15,7 +15,7 @@ from calibrate.files.members.export.load_cases import CaseSorter, Output, Sortin
 from calibrate.files.members.export.tables import CASE_HEADINGS, ExportTable
 from calibrate.files.members.forces import EFFECTS, ROUND_OFF, Case, forces_of
 from calibrate.files.members.rows import Row, Typed, check_length
-from calibrate.model.arrays import Array, Index
+from calibrate.model.arrays import Array
 from calibrate.steel.units import shown_unit
 
 _SOURCES = {"P": "P", "M": "M3", "My": "M2", "V": "V2", "Vy": "V3", "T": "T"}
@@ -83,7 +83,7 @@ def read_export(contents: Contents, loads: Mapping[str, str], supplied: Collecti
     return Export(rows, frames.all, system, sorting, _warnings(contents, sorting), doubts, counts)
 
 
-def rows_by_member(member: Index, count: int) -> list[Index]:
+def rows_by_member(member: Array, count: int) -> list[Array]:
     """For each of so many members, its rows in their order. A row of −1 belongs to none."""
     order = np.argsort(member, kind="stable")
     return np.split(order, np.searchsorted(member[order], np.arange(count)))[1:]
@@ -91,7 +91,7 @@ def rows_by_member(member: Index, count: int) -> list[Index]:
 
 def _force_rows(
     table: ExportTable, frames: Frames, outputs: dict[Output, int]
-) -> tuple[Index, Index, Array, Array]:
+) -> tuple[Array, Array, Array, Array]:
     """Each row's frame and output, both by position, and its station and effects."""
     table.require(*CASE_HEADINGS)
     names = list(names_in(table))
@@ -133,7 +133,8 @@ def _row(frame: Frame, label: str, strengths: tuple[float, float] | None, system
     for name, value in zip(("Fy", "Fu"), strengths or (), strict=False):
         cells[name] = quantity(value, "stress")
     typed = {name: [Typed(cell)] for name, cell in cells.items() if cell}
-    return Row(label, typed, partial(_place, f"{frame.place}, {label}"))
+    place = partial(_place, f"{frame.place}, {label}")
+    return Row(label, typed, place, origins=dict.fromkeys(typed, "export"))
 
 
 def _place(row: str, column: str) -> str:
@@ -141,7 +142,7 @@ def _place(row: str, column: str) -> str:
 
 
 def _add_forces(
-    row: Row, frame: Frame, cases: Sequence[Case], case: Index, stations: Array, effects: Array
+    row: Row, frame: Frame, cases: Sequence[Case], case: Array, stations: Array, effects: Array
 ) -> None:
     forces = row.forces = forces_of(cases, case, stations, effects)
     if frame.length and forces.stations[-1] > 1.01 * frame.length:

@@ -62,10 +62,10 @@ def attach_saved_forces(
         table.texts("member"),
         list(zip(table.texts("case"), table.texts("load"), strict=True)),
     )
-    for row, (_, load) in enumerate(cases):
+    for at, (_, load) in enumerate(cases):
         if load not in (*GRAVITY, *LATERAL):
             message = f"'{load}' is no kind of load. Give one of {', '.join(GRAVITY + LATERAL)}."
-            raise InputError(message, place=table.place(row, table.position("load")))
+            raise InputError(message, place=table.place(at, table.position("load")))
     values = np.column_stack([table.numbers(name, kind) for name, kind in _QUANTITIES.items()])
     members = {name: at for at, name in enumerate(dict.fromkeys(names))}
     groups = rows_by_member(

@@ -120,7 +120,7 @@ class ExportTable:
                 reason = f"{found}. Export the table again."
                 reason = cell.reason if isinstance(cell, Unreadable) else reason
                 raise InputError(f"column '{heading}': {reason}", place=self.place(row, at))
-        return np.array(cells, dtype=float) * size
+        return np.asarray(np.array(cells, dtype=float) * size)
 
     def _parsed(self, cells: list[float | str | None]) -> list[float | str | None]:
         if self.source.delimiter == ",":
