@@ -10,7 +10,7 @@ import numpy as np
 from calibrate.model.arrays import Array
 
 SUM, MEAN, CONSTANT = "sum", "mean", "common value"
-COUNT, MEDIAN = "count", "median"
+COUNT, EXTREMES = "count", ("minimum", "maximum")
 SPREADS = ("standard deviation", "variance", "coefficient of variation")
 _REFERENCE = re.compile(
     r"(?<![\w!.$:'])\$?([A-Z]{1,3})\$?(\d+)(?::\$?[A-Z]{1,3}\$?(\d+))?(?![\w(!])"
@@ -61,7 +61,7 @@ class ColumnStatistics:
         x, n = self.values, len(self.values)
         with np.errstate(all="ignore"):
             mean = x.mean()
-            found = [(SUM, x.sum()), (MEAN, mean), (MEDIAN, np.median(x)), (COUNT, n)]
+            found = [(SUM, x.sum()), (MEAN, mean), ("median", np.median(x)), (COUNT, n)]
             found += [("minimum", self.least), ("maximum", self.greatest)]
             found += [("maximum", np.abs(x).max()), ("range", self.greatest - self.least)]
             for variance in (x.var(), x.var() * n / max(n - 1, 1)):
@@ -89,7 +89,11 @@ class ColumnStatistics:
             inside = self.least <= value <= self.greatest
             rounding = min(rounding, 0.02 * (self.greatest - self.least if inside else abs(value)))
         tolerance = max(rounding, 1e-9 * abs(value))
-        names = (name for name, exact in self._statistics if abs(value - exact) <= tolerance)
+        names = (
+            name
+            for name, exact in self._statistics
+            if abs(value - exact) <= (tolerance if coarse or name not in EXTREMES else 0)
+        )
         return list(dict.fromkeys(names))
 
     def is_decisive(self, value: float, names: Sequence[str]) -> bool:

@@ -9,7 +9,7 @@ import re
 
 from calibrate.files.tables.row_context import SHORT_TABLE, Role, RowContext
 from calibrate.files.tables.row_pattern import Contrast, RowPattern
-from calibrate.files.tables.summaries import MEDIAN, SUM, is_function_of_range
+from calibrate.files.tables.summaries import EXTREMES, MEAN, SUM, is_function_of_range
 from calibrate.files.tables.summary_match import Match
 
 _FORMULA = Role("a formula over the other rows, such as a total", is_summary=True)
@@ -64,7 +64,7 @@ def _set_apart(
 ) -> Role | None:
     """A row whose name, or bold type, is unlike that of the records."""
     match = table.match(at, row, coarse=True)
-    if match.statistic and not (match.is_duplicate and row.shares_text):
+    if match.statistic and (match.is_decisive or match.is_long or not row.shares_text):
         later = table.matches_after(at, pattern, coarse=True)
         in_run = table.after_summary or any(m.statistic != match.statistic for m in later)
         is_beyond_chance = (
@@ -114,7 +114,10 @@ def _among_records(
     later = table.matches_after(at, pattern, coarse=False) if at_foot else []
     ends_table = at_foot and len(later) == table.rows_with_numbers_after(at)
     is_named, has_enough = pattern.name_column is not None, match.size > 2
-    if match.is_decisive:
+    is_run = at_foot and any(m.statistic != match.statistic for m in later)
+    if match.is_decisive and match.statistic != SUM:  # A spread is seldom given alone.
+        signs = [has_enough and (after_gap or is_run or (is_unusual and match.is_precise))]
+    elif match.is_decisive:
         signs = [
             after_gap or row.lacks_cells,
             has_enough and (is_apart or match.telling > 1),
@@ -124,13 +127,13 @@ def _among_records(
     elif row.shares_text or not has_enough or (match.is_duplicate and not row.lacks_cells):
         signs = []
     else:  # A mean or an extreme, which a record may equal by chance.
-        is_run = at_foot and any(m.statistic != match.statistic for m in later)
         is_precise_mean = match.is_average and match.is_precise
         is_last = ends_table and (is_named or after_gap)
         signs = [
             match.is_average and (after_gap or (is_apart and (at_foot or match.is_long))),
             is_precise_mean and (row.lacks_cells or (is_named and match.is_long)),
-            is_last and match.is_precise and match.statistic != MEDIAN,
-            is_run and (any(m.is_decisive for m in later) or (ends_table and match.is_average)),
+            is_last and match.is_precise and match.statistic in (MEAN, *EXTREMES),
+            is_run and any(m.is_decisive for m in later),
+            is_run and ends_table and match.is_average and (match.is_precise or len(later) > 1),
         ]
     return _perhaps(f"it holds their {match.statistic}") if any(signs) else None

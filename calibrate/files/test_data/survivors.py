@@ -132,7 +132,8 @@ def _of_states(table: DataTable, values: int, column: int) -> Iterator[Sign]:
         if (age := amount(row[values])) is not None:
             ages.setdefault(state_of(row[column]), []).append(age)
     longest = max((max(own) for own in ages.values()), default=0)
-    is_varied = len({age for own in ages.values() for age in own}) > 3
+    shorter = [age for own in ages.values() for age in own if age < longest]
+    is_varied = len(set(shorter)) > max(2, 0.6 * len(shorter))
     # Tests that were stopped share the longest time.
     stopped = [
         s for s, own in ages.items() if is_varied and own.count(longest) > max(1, len(own) / 2)

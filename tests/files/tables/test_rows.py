@@ -87,11 +87,13 @@ def test_a_doubt_is_a_question_that_either_option_settles(table, text, records, 
         (ALONE + "|38.8", "data"),
         ("id,fc|A,32|B,37.8|C,43.6|D,37.8", "data"),
         (SITES + "|other,1.5,,", "list"),
+        (SITES + "|other,0.5,,", "named"),  # The sd of the weights.
         (SITES + "|other", "named"),
         ("site,weight,bias|clay,0.25,1|silt,0.25,1.2|sand,0.5,1.4", "list"),
         ("span,ratio|6,1|6,2|6,3|9,1|9,2|9,3", "list"),
         (BEAMS + "|Girder,W18x50,30,0.5", "members"),
         (BEAMS + "|B4,,79,1.55", "members"),
+        (BEAMS + "|Girder,W16x31,30,0.6", "members"),  # The greatest of both columns.
         (BEAMS + "|B4", "members"),
     ],
 )
