@@ -9,7 +9,7 @@ from nicegui import ui
 from calibrate.api.fitting import FitResult, fit, name_of
 from calibrate.api.result import report_of
 from calibrate.app import blocks
-from calibrate.app.jobs import Inputs
+from calibrate.app.jobs import Inputs, Job
 from calibrate.app.study.edits import number_or_text
 from calibrate.app.study.receive import send_variable
 from calibrate.app.transfers import download, drop_zone
@@ -46,7 +46,7 @@ def build(view: View) -> None:
     def name() -> str:
         return f"{Path(next(iter(view.inputs['files']))).stem}.fit.xlsx"
 
-    job = view.job("fit", _fit)
+    job: Job[Any] = view.job("fit", _fit)
     with ui.element().classes("split"):
         with ui.element().classes("stack form"):
             drop_zone(view, "Open data")

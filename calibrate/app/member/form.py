@@ -118,7 +118,7 @@ def _field(view: View, job: Job[Any], name: str, system: str) -> None:
     column, label = COLUMNS[name], fields.label(name, system)
     box: ui.input | ui.select
     if name == "support":
-        box = view.select(name, label, column.choices)
+        box = view.select(name, label, {"": "simple", "cantilever": "cantilever"})
     elif column.choices:
         box = view.select(name, label, {"": "Default"} | {word: word for word in column.choices})
     else:

@@ -29,7 +29,7 @@ Survey = tuple[Checked, list[MemberOutcome]]
 
 
 def build(view: View) -> None:
-    job = view.job("member", _check, needs=_NEEDS)
+    job: Job[Any] = view.job("member", _check, needs=_NEEDS)
     survey = view.job("shapes", _survey, needs=(), after=job)
     with ui.element().classes("split wide"):
         with ui.element().classes("stack form"):

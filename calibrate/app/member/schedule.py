@@ -1,25 +1,28 @@
 """A list of members from a schedule or an export: what was read, the verdicts, each calculation."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from nicegui import ui
 
 from calibrate.api.members import MemberChecks, check_members, checked_of
 from calibrate.api.result import errors_of, report_of
 from calibrate.app import blocks
-from calibrate.app.jobs import Inputs
+from calibrate.app.jobs import Inputs, Job
 from calibrate.app.member import fields, form
 from calibrate.app.member.one import calculation
 from calibrate.app.transfers import download, drop_zone
 from calibrate.app.view import View
 from calibrate.files.handed import Files
 from calibrate.progress import Progress
-from calibrate.reports.document import Text
+from calibrate.reports.document import Sheet, Text
 from calibrate.reports.members import tables
 from calibrate.reports.members.checked import Checked, Entry
 
 _FILLED = ("Lb", "Lb_bottom", "Cb", "Fy", "tributary", "deflection_limit", "SDS", "rho")
 _NEEDS = ("files", "answers", "bracing", "calculations", "list units", *form.SETTING_KEYS)
+_SHOWN_ABOVE = ("Summary", "Members")
 _MOST_ERRORS = 5
 _INVITATION = (
     "Drop a beam schedule or a member list here, as a workbook or CSV file, or the tables that "
@@ -36,7 +39,9 @@ def build(view: View) -> None:
     def name() -> str:
         return f"{Path(_lists(view.inputs)[0]).stem}.checked.xlsx"
 
-    job = view.job("list", _check, needs=(*_NEEDS, *(f"fill {column}" for column in _FILLED)))
+    job: Job[Any] = view.job(
+        "list", _check, needs=(*_NEEDS, *(f"fill {column}" for column in _FILLED))
+    )
     with ui.element().classes("line"):
         download(view, "Download workbook", name, lambda path: job.result.to_excel(path), job)
         view.checkbox("calculations", "With each member's calculation")
@@ -90,11 +95,16 @@ def _result(view: View, result: MemberChecks) -> None:
     if len(errors) > _MOST_ERRORS:
         blocks.message(f"{len(errors) - _MOST_ERRORS:,} more. Open a row to see its own.", "error")
     blocks.warnings(report.warnings)
-    blocks.blocks(block for block in report.brief if isinstance(block, Text))
+    texts = [block for block in report.brief if isinstance(block, Text)]
+    blocks.blocks(text for text in texts if text.style == "strong")
     entries = tables.shortfalls_first(checked.entries)
     blocks.table(tables.summary_table(checked, entries), lambda at: _open(checked, entries[at]))
-    with ui.expansion("All the sheets, with what was read as what").props("dense").classes("fold"):
-        blocks.report(view, report, "list sheet", with_warnings=False)
+    blocks.blocks(text for text in texts if text.style != "strong")
+    others = [s for s in report.sheets if isinstance(s, Sheet) and s.name not in _SHOWN_ABOVE]
+    with (
+        ui.expansion("The other sheets, with what was read as what").props("dense").classes("fold")
+    ):
+        blocks.report(view, replace(report, sheets=others), "list sheet", with_warnings=False)
 
 
 def _open(checked: Checked, entry: Entry) -> None:

@@ -63,7 +63,7 @@ def _loads(checked: Checked, member: Member, beam: Beam) -> None:
         return ", ".join(f"{load} {checked.quantity(v, kind)}" for load, v in values.items())
 
     line = {load: value for load in LOADS if (value := member.line_load(load))}
-    points = {load: value for load in LOADS if (value := member.given.get(f"point_{load}"))}
+    points = {load: force for load in LOADS if (force := member.given.get(f"point_{load}"))}
     if line:
         _path(f"M{_LEFT},{_AXIS - 30}H{_RIGHT}", _LOAD, 1.5)
         for x in range(_LEFT, _RIGHT + 1, 36):
