@@ -1,6 +1,7 @@
 """Time and peak memory of a whole calibration, report included, of 81,000 and 810,000 cases.
 
-Run, on Linux: python benchmarks/scale.py
+Run, on Linux: python benchmarks/scale.py [PYTHON]
+PYTHON is that of an environment with release 1.0.0, which is then timed on the larger study too.
 """
 
 import os
@@ -14,12 +15,15 @@ import tomli_w
 from eurocode_peers import study
 
 MOST_SECONDS, MOST_MEGABYTES, MOST_GROWTH = 60, 1000, 12
+MOST_MEGABYTES_LARGE, MOST_SHARE_OF_RELEASE = 2000, 0.5
 
 
-def measured(growth):
+def measured(growth, python=sys.executable):
+    data = study(growth)
+    del data["labels"]  # Which 1.0.0 does not know.
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "grown.toml").write_text(tomli_w.dumps(study(growth)), encoding="utf-8")
-        words, start = [sys.executable, "-m", "calibrate", "run", "grown.toml"], time.perf_counter()
+        Path(folder, "grown.toml").write_text(tomli_w.dumps(data), encoding="utf-8")
+        words, start = [python, "-m", "calibrate", "run", "grown.toml"], time.perf_counter()
         process = subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, encoding="utf-8")
         printed = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
@@ -35,7 +39,13 @@ def main():
     (seconds, megabytes), (more_seconds, more_megabytes) = measured(100), measured(1000)
     growths = more_seconds / seconds, more_megabytes / megabytes
     print("Ten times the cases take {:.1f} × the time and {:.1f} × the memory.".format(*growths))
-    return int(seconds > MOST_SECONDS or megabytes > MOST_MEGABYTES or max(growths) > MOST_GROWTH)
+    missed = seconds > MOST_SECONDS or megabytes > MOST_MEGABYTES or max(growths) > MOST_GROWTH
+    missed |= more_megabytes > MOST_MEGABYTES_LARGE
+    for python in sys.argv[1:]:
+        share = more_seconds / measured(1000, python)[0]
+        print(f"That last is release 1.0.0. This one takes {share:.0%} of its time (goal 50%).")
+        missed |= share > MOST_SHARE_OF_RELEASE
+    return int(missed)
 
 
 if __name__ == "__main__":

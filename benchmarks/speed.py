@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import eurocode_peers as eurocode
 import numpy as np
@@ -64,7 +65,10 @@ def command_time(folder, *words):
 def main():
     grown = eurocode.study(GROWTH, fixed=True)
     model = CodeModel(cal.Study(grown)._study, seed=0)
-    in_process, solved = median_time(lambda: model.solve(model.today_z[model.situations.case]))
+    z = model.today_z[model.situations.case]
+    in_process, solved = median_time(lambda: model.solve(z))
+    with mock.patch("os.cpu_count", return_value=1):
+        one_thread = median_time(lambda: model.solve(z))[0]
     betas, count = model.situations.lowest(solved.beta), len(solved.beta)
     # The peers solve every hundredth case: their time a case does not depend on the number.
     some = list(eurocode.cases(grown))[::GROWTH]
@@ -84,7 +88,9 @@ def main():
     form_ratio, run_ratio = peer * count / in_process, peer * count / fixed
     lines = {
         f"FORM on {count:,} cases: {in_process / count * 1e6:.2f} µs a case, "
-        f"{form_ratio:,.0f} × the faster peer (goal 1,000)": form_ratio >= 1000,
+        f"{form_ratio:,.0f} × the faster peer (goal 2,000)": form_ratio >= 2000,
+        f"the same on one thread, as the peers run: {one_thread / count * 1e6:.2f} µs a case, "
+        f"{peer * count / one_thread:,.0f} × (no goal)": True,
         f"the same as a whole run: {fixed:.2f} s, {run_ratio:.0f} × (goal 150)": run_ratio >= 150,
         f"run en1990: {whole:.2f} s (goal: Pystra's {pystra_pass:.2f} s)": whole < pystra_pass,
         f"--help: {helping:.2f} s (goal 0.3)": helping < 0.3,

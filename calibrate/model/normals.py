@@ -16,6 +16,8 @@ def log_normal_cdf(u: Column) -> Column:
     if np.size(u) < 1000 or not (size := np.abs(u)).max() < 30:
         return special.log_ndtr(u)
     tail = special.ndtr(np.negative(size, out=size))
+    if u.min() >= 0:  # As a load is, on its way to a design point.
+        return np.log1p(np.negative(tail, out=tail), out=tail)
     return np.where(u > 0, np.log1p(-tail), np.log(tail))
 
 

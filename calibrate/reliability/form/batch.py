@@ -15,7 +15,7 @@ from scipy import special
 
 from calibrate.model.arrays import Array, Index, keep_freed_memory
 from calibrate.model.limit_state import LimitState
-from calibrate.reliability.form.curvature import dot, is_positive_definite, lagrangian
+from calibrate.reliability.form.curvature import dot, saddles
 from calibrate.reliability.form.ihlrf import DEFAULT, Settings, Status, iterate
 
 # Cases iterated together: enough for NumPy to work on while the other thread runs Python.
@@ -90,27 +90,29 @@ def in_chunks(work: Callable[[slice], DesignPoints], dimension: int, count: int)
 @np.errstate(all="ignore")
 def solve(limit_state: LimitState, start: Array, settings: Settings = DEFAULT) -> DesignPoints:
     """The design point that each column of `start` leads to."""
-    return _descend(limit_state, start, np.sign(limit_state.value(np.zeros_like(start))), settings)
+    side = np.sign(limit_state.value(np.zeros_like(start))) if start.any() else None
+    return _descend(limit_state, start, side, settings)
 
 
 def _descend(
     limit_state: LimitState,
     start: Array,
-    side: Array,
+    side: Array | None,
     settings: Settings,
     restarts: int = _RESTARTS,
 ) -> DesignPoints:
-    """Iterate, check each result, and start again beside a saddle or a flat spot."""
-    u, g, gradient, status = iterate(limit_state, start, settings)
+    """Iterate, check each result, and start again beside a saddle or a flat spot.
+
+    `side` is the sign of g at the origin; None if that is the start.
+    """
+    u, g, gradient, status, first_g = iterate(limit_state, start, settings)
+    side = np.sign(first_g) if side is None else side
     beta = (g - dot(gradient, u)) / np.sqrt(dot(gradient, gradient))
     status[(status == Status.CONVERGED) & (beta * side < -settings.tolerance)] = Status.FAR_SIDE
-    converged = status == Status.CONVERGED
-    matrix = np.empty(0)
-    if converged.any():
-        matrix = lagrangian(limit_state.hessian(u), u, gradient)
-        doubtful = np.flatnonzero(converged & ~is_positive_definite(matrix, _SADDLE_SLACK))
-        # An infinite curvature, as at the tip of |x|^1.5, says nothing either way.
-        status[doubtful[np.isfinite(matrix[:, :, doubtful]).all(axis=(0, 1))]] = Status.SADDLE
+    downhill = np.zeros_like(u)
+    if (converged := status == Status.CONVERGED).any():
+        at, directions = saddles(limit_state.hessian(u), u, gradient, _SADDLE_SLACK)
+        status[at[converged[at]]], downhill[:, at] = Status.SADDLE, directions
     beta[status != Status.CONVERGED] = np.nan
     points = DesignPoints(beta, u, gradient, status, np.zeros(len(beta), dtype=bool))
     flat_start = np.isin(status, (Status.NO_GRADIENT, Status.UNDEFINED)) & (u == start).all(axis=0)
@@ -119,9 +121,7 @@ def _descend(
         nudge = np.random.default_rng(restarts).standard_normal((len(u), 1))
         restart = u[:, again] + nudge / np.sqrt(len(u))
         restart[:, status[again] == Status.FAR_SIDE] *= 0.3
-        if (saddles := status[again] == Status.SADDLE).any():
-            downhill = np.linalg.eigh(np.moveaxis(matrix[:, :, again[saddles]], -1, 0))[1][:, :, 0]
-            restart[:, saddles] = u[:, again[saddles]] + downhill.T
+        restart = np.where(status[again] == Status.SADDLE, (u + downhill)[:, again], restart)
         retried = _descend(limit_state.take(again), restart, side[again], settings, restarts - 1)
         points.keep_nearer(again, retried)
     return points

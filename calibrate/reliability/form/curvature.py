@@ -32,7 +32,22 @@ def lagrangian(hessian: Array, u: Array, gradient: Array) -> Array:
     return matrix
 
 
-def is_positive_definite(matrix: Array, slack: float) -> Array:
+def saddles(hessian: Array, u: Array, gradient: Array, slack: float) -> tuple[Array, Array]:
+    """The cases in which some 1 + βκ is below −slack, and that κ's direction as a column.
+
+    Most cases are cleared by I + λH alone: if it is positive definite, it is so along the surface.
+    """
+    matrix = hessian * (-dot(u, gradient) / dot(gradient, gradient))
+    for i in range(len(u)):
+        matrix[i, i] += 1
+    at = np.flatnonzero(~_is_positive_definite(matrix, slack))
+    matrix = lagrangian(hessian[:, :, at], u[:, at], gradient[:, at])
+    # An infinite curvature, as at the tip of |x|^1.5, says nothing either way.
+    found = ~_is_positive_definite(matrix, slack) & np.isfinite(matrix).all(axis=(0, 1))
+    return at[found], np.linalg.eigh(np.moveaxis(matrix[:, :, found], -1, 0))[1][:, :, 0].T
+
+
+def _is_positive_definite(matrix: Array, slack: float) -> Array:
     """Whether each (n, n, cases) matrix has all its eigenvalues above −slack.
 
     Elimination across all cases at once is many times faster than LAPACK on each small matrix.

@@ -90,8 +90,8 @@ def iterate(
     limit_state: LimitState,
     start: Array,
     settings: Settings,
-) -> tuple[Array, Array, Array, Array]:
-    """Stationary points of ‖u‖ on g = 0: u, g, ∇g and status.
+) -> tuple[Array, Array, Array, Array, Array]:
+    """Stationary points of ‖u‖ on g = 0: u, g, ∇g and status; and g at the start.
 
     An observer sees the iteration of the textbooks, without extrapolation.
     """
@@ -99,8 +99,10 @@ def iterate(
     final_u, final_g, final_gradient = np.empty_like(start), np.empty(count), np.empty_like(start)
     status = np.zeros(count, dtype=np.int8)
     running, near = np.ones(count, dtype=bool), np.full(count, 0.0 if observe else _NEAR**2)
-    g, gradient = limit_state.value_and_gradient(start)
-    state = _Iterates(np.arange(count), running, ~running, start, g, gradient, start, start, near)
+    first_g, gradient = limit_state.value_and_gradient(start)
+    state = _Iterates(
+        np.arange(count), running, ~running, start, first_g, gradient, start, start, near
+    )
     for iteration in range(settings.most_iterations + 1):
         # Packing the batch costs as much as a step, so it waits until a quarter has stopped.
         if np.count_nonzero(state.running) < 0.75 * state.running.size:
@@ -144,7 +146,7 @@ def iterate(
         # The merit ½‖u‖² + c|g| falls along the step once c is above the Lagrange multiplier.
         penalty = 1.5 * np.maximum(np.sqrt(radius / steepness), np.abs(multiplier))
         _line_search(limit_state, state, move, penalty, converging, slow, settings.halvings)
-    return final_u, final_g, final_gradient, status
+    return final_u, final_g, final_gradient, status, first_g
 
 
 def _extrapolated(state: _Iterates, target: Array, step: Array, converging: Array) -> Array:
