@@ -166,7 +166,10 @@ def test_the_sampled_beta_a_sweep_the_splits_and_the_sensitivity(page, small, co
     page.get_by_label("Check by sampling").select_option("no")
     page.get_by_label("Values", exact=True).fill("0,2 0,3")
     page.get_by_role("button", name="Run the sweep").click()
-    command("sweep", "small.toml", "--vary", "L.cov=0.2,0.3", "--no-verify", "-o", "by_hand.xlsx")
+    swept = command(
+        "sweep", "small.toml", "--vary=L.cov=0.2,0.3", "--no-verify", "-o", "by_hand.xlsx"
+    )
+    assert swept.status == 0, swept.err
     files = (downloaded(page, "Download sweep", tmp_path), "by_hand.xlsx")
     pd.testing.assert_frame_equal(*(pd.read_excel(file, "Rows") for file in files), atol=1e-6)
 
