@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from calibrate.errors import InputError, listing
+from calibrate.files import handed
 from calibrate.files.members.column import letters
 from calibrate.files.members.export.assumptions import NOTES
 from calibrate.files.members.export.bracing import NAME_HEADINGS
@@ -103,7 +104,7 @@ def member_list_of(
 
 
 def _files_at(path: Path) -> list[ListFile]:
-    if path.suffix or not path.is_dir():
+    if path.suffix or handed.replaces_disk() or not path.is_dir():
         return [ListFile(path)]
     tables = (ListFile(file) for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv")
     return [file for file in tables if is_export(file)] or [ListFile(path)]
