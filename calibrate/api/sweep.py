@@ -19,6 +19,7 @@ from calibrate.files.studies.variations import Variations
 from calibrate.progress import Progress, silent
 from calibrate.reports.account import with_accounts
 from calibrate.reports.calibration import sweep as tables
+from calibrate.reports.calibration import sweep_words
 from calibrate.reports.document import CustomSheets, Report, Sheet
 from calibrate.reports.json_output import jsonable
 
@@ -63,12 +64,12 @@ class Sweep(Result):
     @property
     def errors(self) -> list[str]:
         """Why some rows have no answer. Empty if all have one."""
-        return tables.messages(self._found, "errors")
+        return sweep_words.messages(self._found, "errors")
 
     @property
     def warnings(self) -> list[str]:
         """Those of the study and of its rows. Python prints none by itself."""
-        of_rows = tables.messages(self._found, "warnings")
+        of_rows = sweep_words.messages(self._found, "warnings")
         return [*self._document.warnings, *self._variations.warnings(), *of_rows]
 
     def study(self, row: int) -> Study:
@@ -99,7 +100,7 @@ class Sweep(Result):
 
     def _report(self, *more: Sheet | CustomSheets) -> Report:
         sheets = [*tables.sweep_sheets(self._found), *more]
-        report = Report(self._title, sheets, self.warnings, labels=self._found.study.labels)
+        report = Report(self._title, sheets, self.warnings, labels=sweep_words.labels(self._found))
         return with_accounts(report, self._document.accounts)
 
     def _full_report(self) -> Report:

@@ -50,7 +50,7 @@ def test_the_factor_of_a_lognormal_pair_by_target_and_cov(command):
     book = openpyxl.load_workbook("study.sweep.xlsx")
     first = next(iter(book["Table"].tables.values()))
     head, *lines = ([cell.value for cell in line] for line in book["Table"][first.ref])
-    assert head == ["S.cov", "target_beta = 2.5", "target_beta = 3.5"]
+    assert head == ["COV of S", "target β = 2.5", "target β = 3.5"]
     assert np.array(lines)[:, 1:] == pytest.approx(np.round(wanted.T * 20) / 20)
     assert len(book["Charts"]._charts) == 2
 
@@ -145,8 +145,8 @@ def test_a_factor_that_a_row_does_not_determine_is_not_shown_as_calibrated():
     rows = {"a": {"gamma": "one"}, "b": {"gamma": "two"}}
     data = lognormal_pair(factors={"one": free, "two": free}, cases={"mode": rows})
     table = sweep(data, each="mode").tables["Proposed factors"]
-    wanted = pytest.approx(np.exp(3 * PAIR_SIGMA), rel=1e-5)
-    assert table[["one", "two"]].values.tolist() == [[wanted, "any"], ["any", wanted]]
+    wanted, open_ = pytest.approx(np.exp(3 * PAIR_SIGMA), rel=1e-5), "not determined"
+    assert table[["one", "two"]].values.tolist() == [[wanted, open_], [open_, wanted]]
 
 
 def test_an_axis_within_rows_and_an_axis_of_targets():

@@ -8,16 +8,18 @@ import numpy as np
 
 from calibrate.calibration.run import Outcome
 from calibrate.calibration.study.factors import Factor
+from calibrate.calibration.study.keys import TARGET
 from calibrate.calibration.sweep import Input, Summary, Sweep, SweepRow, Value
 from calibrate.errors import listing
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.as_json import set_summary
 from calibrate.reports.calibration.sampled import add_sampled_json, as_check
 from calibrate.reports.calibration.sweep_charts import charts
+from calibrate.reports.calibration.sweep_words import describe, describe_rows, messages, value_text
 from calibrate.reports.document import Cells, Sheet, Table, Text
 
-_MOST_ACROSS, _MOST_IN_TERMINAL, _MOST_MESSAGES = 12, 60, 12
-_NO_ANSWER, _OPEN = "no answer", "any"
+_MOST_ACROSS, _MOST_IN_TERMINAL = 12, 60
+_NO_ANSWER, _OPEN = "no answer", "not determined"
 _MEASURES = {"beta_mean": "mean β", "beta_min": "lowest β", "material": "material"}
 _SAMPLED = {"beta_sampled_mean": "sampled mean β", "beta_sampled_min": "sampled lowest β"}
 
@@ -48,33 +50,6 @@ def summary(outcome: Outcome) -> Summary:
 def row_json(row: SweepRow) -> dict[str, Any]:
     figures: Summary = {"sets": {}, "proposed": None} | row.summary
     return {"values": row.values, **figures, "warnings": row.warnings, "errors": row.errors}
-
-
-def messages(found: Sweep, kind: str) -> list[str]:
-    """The rows' "warnings" or "errors", each said once, with the rows that have it."""
-    rows_with: dict[str, list[SweepRow]] = {}
-    for row in found.rows:
-        for message in getattr(row, kind):
-            rows_with.setdefault(message, []).append(row)
-    valid = sum(bool(row.summary) for row in found.rows)
-    said = [
-        message
-        if len(rows) == (valid if kind == "warnings" else len(found.rows))
-        else f"with {listing((_describe(row.values) for row in rows), 3, '; ')}: {message}"
-        for message, rows in rows_with.items()
-    ]
-    more = (
-        f"{len(said) - _MOST_MESSAGES:,} more {kind} are with their rows, in the workbook and JSON."
-    )
-    return said[:_MOST_MESSAGES] + [more] * (len(said) > _MOST_MESSAGES)
-
-
-def _text(value: Value) -> str:
-    return value if isinstance(value, str) else f"{value:.10g}"
-
-
-def _describe(values: Mapping[str, Value]) -> str:
-    return ", ".join(f"{name} = {_text(value)}" for name, value in values.items())
 
 
 def _input_columns(
@@ -133,23 +108,24 @@ def _notes(found: Sweep, names: Sequence[str]) -> list[str]:
     notes = []
     for name, side in product(names, ("min", "max")):
         held = [r for r in found.rows if r.summary.get("on_bounds", {}).get(name) == side]
-        if held:
-            rows = listing((_describe(row.values) for row in held), 6, "; ")
-            notes.append(f"The optimal {name} is held at its {side} with {rows}.")
+        if held := [row for row in held if [name] not in row.summary["indistinguishable"]]:
+            notes.append(
+                f"The optimal {name} is held at its {side} with {describe_rows(found, held)}."
+            )
     groups = {tuple(g) for row in found.rows for g in row.summary.get("indistinguishable", ())}
-    for group in sorted(group for group in groups if set(group) & set(names)):
-        notes.append(
-            f"'{_OPEN}': {group[0]} governs no case there, so the study does not determine it."
-            if len(group) == 1
-            else f"In some rows other values of {', '.join(group)} are just as good. Fix one."
-        )
+    ours = sorted(group for group in groups if set(group) & set(names))
+    if any(len(group) == 1 for group in ours):
+        notes.append("A factor is not determined where it governs no case.")
+    for group in (group for group in ours if len(group) > 1):
+        notes.append(f"In some rows other values of {', '.join(group)} are just as good. Fix one.")
     return notes + [f"'{_NO_ANSWER}': the errors say why."] * any(r.errors for r in found.rows)
 
 
 def proposals_table(found: Sweep) -> Table:
     """A line for each row of the sweep."""
     rows, free = found.rows, found.study.free_factors
-    columns = _input_columns(found.inputs, [row.values for row in rows])
+    varied = [one for one in found.inputs if len(one.values) > 1] or found.inputs
+    columns = _input_columns(varied, [row.values for row in rows])
     formats = dict.fromkeys(columns, ".10g") | dict.fromkeys(_MEASURES.values(), ".3f")
     for factor in free:
         columns[factor.name] = [_proposed_factor(row, factor.name) for row in rows]
@@ -168,18 +144,19 @@ def proposals_table(found: Sweep) -> Table:
 
 
 def code_tables(found: Sweep) -> Iterator[Table]:
-    """One for each factor, with the input that has fewest values across and the others down."""
+    """One for each factor, with the target, or else the shortest input, across."""
     varied = [one for one in found.inputs if len(one.values) > 1]
-    across = min(reversed(varied), key=lambda one: (one.is_axis, len(one.values)), default=None)
-    if across is None or len(varied) < 2 or len(across.values) > _MOST_ACROSS:
+    narrow = [one for one in reversed(varied) if len(one.values) <= _MOST_ACROSS]
+    if len(varied) < 2 or not narrow:
         return
+    across = min(narrow, key=lambda one: (one.name != TARGET, one.is_axis, len(one.values)))
     down = [one for one in varied if one is not across]
     lines: dict[tuple[Value, ...], list[SweepRow]] = {}
     for row in found.rows:
         lines.setdefault(tuple(row.values[one.name] for one in down), []).append(row)
     labels = _input_columns(down, [rows[0].values for rows in lines.values()])
-    headings = [v if isinstance(v, str) else _describe({across.name: v}) for v in across.values]
-    by = f"by {', '.join(one.name for one in down)} and {across.name}"
+    headings = [v if isinstance(v, str) else describe({across.name: v}) for v in across.values]
+    by = f"by {', '.join(one.name for one in (*down, across))}"
     for factor in found.study.free_factors:
         cells = [[_proposed_factor(row, factor.name) for row in rows] for rows in lines.values()]
         yield Table(
@@ -222,17 +199,22 @@ def rows_table(found: Sweep) -> Table:
 
 def sweep_sheets(found: Sweep) -> list[Sheet]:
     study, count = found.study, len(found.rows)
-    inputs = "; ".join(f"{one.name}: {listing(map(_text, one.values), 8)}" for one in found.inputs)
+    inputs = "; ".join(
+        f"{one.name}: {listing(map(value_text, one.values), 8)}" for one in found.inputs
+    )
     blocks: list[Text | Table] = [
         Text(f"{count:,} calibration{'s' * (count > 1)}, by {inputs}.", "strong"),
-        *(
-            Text(f"Incomplete: {e}", "warning", in_terminal=False)
-            for e in messages(found, "errors")
-        ),
     ]
     if not {"level", "method"} & {one.name for one in found.inputs}:
         blocks.insert(1, Text(f"{wording.level_and_method(study)}. {_sampling_statement(found)}"))
+    if lost := sum(bool(row.errors) for row in found.rows):
+        text = (
+            f"Incomplete: no answer in {lost:,} of {count:,} rows. The reasons are below."
+        )
+        blocks.append(Text(text, "warning", in_terminal=False))
     blocks += [*code_tables(found), proposals_table(found)]
+    errors = map(wording.sentence, messages(found, "errors"))
+    blocks += [Text(error, "warning", in_terminal=False) for error in errors]
     if count > _MOST_IN_TERMINAL:
         blocks.append(Text("The workbook and --json hold every row.", "note"))
     return [

@@ -41,13 +41,14 @@ def charts(found: Sweep) -> Iterator[Chart | Text]:
                 and [factor] not in row.summary["indistinguishable"]
             )
             x, y = ([point[n] for point in points] for n in (0, 1))
-            series.append(Series(name or y_title, x, y, "both" if is_scale else "points"))
+            if points:
+                series.append(Series(name or y_title, x, y, "both" if is_scale else "points"))
         return Chart(title, along.name, y_title, series)
 
-    drawn = [
-        chart(f"Optimal {f.name}", f.name, lambda s, name=f.name: s["factors"][name], f.name)  # type: ignore[misc]
-        for f in free
-    ]
+    def factor_chart(name: str) -> Chart:
+        return chart(f"Optimal {name}", name, lambda s: s["factors"][name], name)
+
+    drawn = [factor_chart(factor.name) for factor in free]
     if not free:
         drawn.append(chart("Mean β", "mean β", lambda s: s["beta_mean"]))
         drawn.append(chart("Lowest β", "lowest β", lambda s: s["beta_min"]))
@@ -56,7 +57,7 @@ def charts(found: Sweep) -> Iterator[Chart | Text]:
         title = "The price of safety" if is_price else "Material at the optimal factors"
         material = chart(title, "change in material, %", lambda s: 100 * (s["material"] - 1))
         drawn.insert(0 if along.name == "beta_min" else len(drawn), material)
-    yield from drawn
+    yield from (one for one in drawn if one.series)
 
 
 def _is_scale(one: Input) -> bool:
