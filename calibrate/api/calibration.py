@@ -321,6 +321,11 @@ def _finished(
 ) -> Calibration:
     document, found = study._document, None
     outcome.warnings[:0] = document.warnings
+    if document.sweep:
+        outcome.warnings.append(
+            "this is the report of a sweep, and only its study was run. For the whole table, use "
+            "'calibrate sweep' on it."
+        )
     if options.splits and outcome.has_objective:
         found = known or ranked_splits(outcome, progress)
         outcome.warnings += splits.split_warnings(found)

@@ -60,6 +60,7 @@ def test_the_report_runs_again(command):
     first = command("sweep", saved(two_members()), *words, "--json").json
     again = command("sweep", "study.sweep.xlsx", "--no-report", "--json").json
     assert (again["rows"], again["seed"], again["digest"]) == (first["rows"], 5, first["digest"])
+    assert "the report of a sweep" in command("run", "study.sweep.xlsx", *QUICK).err
 
 
 def test_the_price_of_safety_keeps_a_floor_that_cannot_be_met(command):
