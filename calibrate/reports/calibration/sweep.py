@@ -208,9 +208,7 @@ def sweep_sheets(found: Sweep) -> list[Sheet]:
     if not {"level", "method"} & {one.name for one in found.inputs}:
         blocks.insert(1, Text(f"{wording.level_and_method(study)}. {_sampling_statement(found)}"))
     if lost := sum(bool(row.errors) for row in found.rows):
-        text = (
-            f"Incomplete: no answer in {lost:,} of {count:,} rows. The reasons are below."
-        )
+        text = f"Incomplete: no answer in {lost:,} of {count:,} rows. The reasons are below."
         blocks.append(Text(text, "warning", in_terminal=False))
     blocks += [*code_tables(found), proposals_table(found)]
     errors = map(wording.sentence, messages(found, "errors"))
