@@ -12,7 +12,16 @@ import calibrate as cal
 from calibrate.files.library import code_names
 from calibrate.files.studies.study_file import digest, read_study
 
-CODES = ["aashto", "aci318", "asce7", "en1990", "en1990_6_10ab", "en1990_per_load", "piles"]
+CODES = [
+    "aashto",
+    "aci318",
+    "asce7",
+    "asce7_22",
+    "en1990",
+    "en1990_6_10ab",
+    "en1990_per_load",
+    "piles",
+]
 
 
 def run(study):
@@ -115,7 +124,7 @@ def test_every_code_is_the_same_as_toml_as_a_workbook_and_after_libreoffice(tmp_
             document = read_study(path)
             assert (document.data, document.warnings) == (read_study(code).data, ())
             assert digest(document.data) == digest(read_study(code).data)
-        if code in ("asce7", "en1990_per_load"):  # Slow to run twice, and their inputs are equal.
+        if code in ("asce7", "asce7_22", "en1990_per_load"):  # Slow to run twice; equal inputs.
             continue
         result = run(again)
         assert result["cases"] == run_code(code)["cases"]
@@ -138,7 +147,7 @@ def test_every_figure_has_a_source_and_a_status(code):
 def test_the_list_of_codes_and_targets(command):
     listed = command("codes", "--json", "-o", "codes.xlsx").json
     assert [code["name"] for code in listed["codes"]] == CODES == code_names()
-    assert [code["name"] for code in listed["codes"] if code["status"] == "confirmed"] == CODES[3:6]
+    assert [code["name"] for code in listed["codes"] if code["status"] == "confirmed"] == CODES[4:7]
     rc2 = {t["years"]: t["beta"] for t in listed["targets"] if t["name"] == "en1990-rc2"}
     assert rc2 == {1: 4.7, 50: 3.8}
     assert Path("codes.xlsx").exists()
