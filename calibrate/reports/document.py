@@ -109,6 +109,10 @@ class Sheet:
     """Not put in the report's labels, since programs read it or it quotes the input."""
     printed: bool = True
     """Among the pages that printing the whole workbook gives."""
+    as_document: bool = False
+    """Upright, with each table as wide as it needs: to be read on paper, and not by programs."""
+    subject: str = ""
+    """What its pages are headed with, in place of the report's title."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +130,9 @@ class Report:
     """They go to standard error, and under the title of the workbook's first sheet."""
     labels: Labels | None = None
     """The study's. `labelling.labelled` applies them wherever the report is shown."""
+    title_block: Mapping[str, str] = field(default_factory=dict)
+    """Four entries that head every printed page, such as Project and Date."""
+    paper: Literal["A4", "Letter"] = "A4"
 
     @property
     def tables(self) -> list[Table]:

@@ -12,6 +12,7 @@ from calibrate.files.long_tables import Column
 from calibrate.files.seal import REPORT_SUBJECT
 from calibrate.reports.charts import CHART_ROWS, ChartData
 from calibrate.reports.document import Chart, CustomSheets, Report, Sheet, Table, Text, cell_text
+from calibrate.reports.document_sheet import WIDTH_POINTS, write_document
 from calibrate.reports.labelling import labelled
 
 _TEXT_WIDTH = 100  # Widths are in characters.
@@ -19,7 +20,10 @@ _PORTRAIT_WIDTH = 125
 _LANDSCAPE_WIDTH = 200
 _SMALL_PRINT_WIDTH = 260
 _WIDEST_COLUMN = 60
-_PAGE_POINTS = {False: (523, 748), True: (770, 501)}  # A4 inside its margins, by landscape.
+_PAPERS = {"A4": (9, 595, 842), "Letter": (1, 612, 792)}  # Excel's code, and the size in points.
+_MARGINS = 72, 94  # Points: left and right, and top and bottom.
+_TITLE_BLOCK = 0.4  # Inches.
+_LONGEST_HEADER = 255
 
 
 def workbook_bytes(report: Report) -> bytes:
@@ -31,24 +35,48 @@ def write_workbook(
 ) -> tuple[bytes, list[str]]:
     """The workbook, and warnings of what it could not hold. `beside` is as in `Book.close`."""
     book, charts = Book(report.title, REPORT_SUBJECT), ChartData()
+    subjects = {}
     for position, sheet in enumerate(labelled(report).sheets):
         if isinstance(sheet, CustomSheets):
             sheet.write(book)
         elif not sheet.in_workbook:
             continue
+        elif sheet.as_document:
+            page, starts = write_document(book, charts, sheet)
+            page.set_h_pagebreaks(_page_breaks(book, page, starts, WIDTH_POINTS, False, report))
+            subjects[page.name] = sheet.subject
         elif position == 0:
             warnings = [Text(f"Warning: {warning}", "warning") for warning in report.warnings]
             blocks = list(sheet.blocks)
             lead = next((at for at, b in enumerate(blocks) if not isinstance(b, Text)), len(blocks))
             blocks[lead:lead] = warnings
-            _write_sheet(book, charts, replace(sheet, blocks=blocks), report)
+            _write_sheet(book, charts, replace(sheet, blocks=blocks), report, is_cover=True)
         else:
-            _write_sheet(book, charts, sheet, None)
+            _write_sheet(book, charts, sheet, report, is_cover=False)
     charts.write(book)
+    for page in book.workbook.worksheets():
+        page.set_paper(_PAPERS[report.paper][0])
+        if report.title_block:
+            page.set_margins(0.5, 0.5, 0.6 + _TITLE_BLOCK, 0.7)
+            page.set_header(_header(report.title_block, subjects.get(page.name) or report.title))
     return book.close(beside), book.warnings
 
 
-def _write_sheet(book: Book, charts: ChartData, sheet: Sheet, cover: Report | None) -> None:
+def _header(title_block: Mapping[str, str], subject: str) -> str:
+    """Two lines at each side, with a rule to write on where an entry is empty."""
+    first, *others = (f"{name}: {text or '_' * 12}" for name, text in title_block.items())
+    for most in range(60, 0, -5):
+        a, b, c, d, e = (
+            " ".join(t.split())[:most].replace("&", "&&") for t in (first, subject, *others)
+        )
+        if len(header := f"&L{a}\n&B{b}&B&R{c}     {e}\n{d}") <= _LONGEST_HEADER:
+            break
+    return header
+
+
+def _write_sheet(
+    book: Book, charts: ChartData, sheet: Sheet, report: Report, *, is_cover: bool
+) -> None:
     tables = [block for block in sheet.blocks if isinstance(block, Table)]
     widths = [max(column) for column in zip_longest(*map(_widths, tables), fillvalue=0.0)]
     if sum(widths) < _TEXT_WIDTH:
@@ -68,8 +96,8 @@ def _write_sheet(book: Book, charts: ChartData, sheet: Sheet, cover: Report | No
     reach = _PORTRAIT_WIDTH + (20 if fits else 0)
     across = widths[: max(1, sum(edge <= reach for edge in accumulate(widths)))]
     row, starts = 0, []
-    if cover:
-        book.paragraph(page, row, cover.title, across, "title")
+    if is_cover:
+        book.paragraph(page, row, report.title, across, "title")
         row += 1
     for at, block in enumerate(sheet.blocks):
         starts.append(row)
@@ -82,7 +110,7 @@ def _write_sheet(book: Book, charts: ChartData, sheet: Sheet, cover: Report | No
             row += CHART_ROWS + 1
         else:
             # A sheet of one table opens with its headings, which is what pandas expects.
-            if block.title and (cover or len(sheet.blocks) > 1):
+            if block.title and (is_cover or len(sheet.blocks) > 1):
                 book.paragraph(page, row, block.title, across, "heading")
                 row += 1
             if len(tables) == 1 and row <= 3 and not sheet.one_page:
@@ -93,15 +121,17 @@ def _write_sheet(book: Book, charts: ChartData, sheet: Sheet, cover: Report | No
                 book.paragraph(page, row_of_note, note, across, "note")
             row += len(block.notes) + 1
     if len(sheet.blocks) > 1 and not sheet.one_page and pages_wide == 1:
-        page.set_h_pagebreaks(_page_breaks(book, page, [*starts, row], sum(widths), landscape))
+        breaks = _page_breaks(book, page, [*starts, row], 5.4 * sum(widths), landscape, report)
+        page.set_h_pagebreaks(breaks)
 
 
 def _page_breaks(
-    book: Book, page: Worksheet, starts: list[int], width: float, landscape: bool
+    book: Book, page: Worksheet, starts: list[int], width: float, landscape: bool, report: Report
 ) -> list[int]:
-    """Breaks that keep each block on one page, where it fits on one."""
-    across, down = _PAGE_POINTS[landscape]
-    room = 0.95 * down * max(1, 5.4 * width / across)
+    """Breaks that keep each block on one page, where it fits on one. `width` is in points."""
+    across, down = sorted(_PAPERS[report.paper][1:], reverse=landscape)
+    down -= _MARGINS[1] + round(72 * _TITLE_BLOCK) * bool(report.title_block)
+    room = 0.95 * down * max(1, width / (across - _MARGINS[0]))
     breaks, used = [], 0.0
     for start, stop in pairwise(starts):
         height = sum(book.height(page, row) for row in range(start, stop))

@@ -11,6 +11,7 @@ from calibrate.reports.members.calculation import Block, calculation_blocks
 from calibrate.reports.members.checked import Checked, Entry
 from calibrate.steel.basis import TITLE_BLOCK
 from calibrate.steel.cautions import SNOW_LEVEL
+from calibrate.steel.units import US
 
 _MOST_WARNINGS = 12
 _MOST_IN_TERMINAL = 60
@@ -38,7 +39,8 @@ def members_report(checked: Checked) -> Report:
         title,
         [*sheets, *closing],
         warnings_of(checked),
-        # PAGE
+        title_block=_title_block(checked),
+        paper="Letter" if checked.source.system == US else "A4",
     )
 
 
@@ -129,7 +131,7 @@ def calculation_sheet(
         *(Text(f"Warning: {warning}", "warning") for warning in entry.outcome.warnings),
         *_closing(checked, entry),
     ]
-    return Sheet(name, whole, in_terminal=False)  # DOC
+    return Sheet(name, whole, in_terminal=False, as_document=True, subject=title)
 
 
 def _single(checked: Checked, entry: Entry) -> list[Sheet]:
