@@ -21,8 +21,6 @@ from calibrate.steel.span_results import LoadedSpan
 from calibrate.steel.stations import Stations
 from calibrate.steel.strengths import COMPRESSION, DIRECTIONS
 
-_BATCH = 2000  # Stations.
-
 
 def assess(
     members: Sequence[Member | Sequence[Member]],
@@ -66,7 +64,7 @@ def _outcomes(
     first, count = (column[member] for column in stations.by_member())
     # A member for which no shape will do takes the heaviest, to show whether it lacks lengths.
     placed = np.where(shape == NONE, shapes.sections.weight.argmax(), shape)
-    for part, batch in in_batches(stations, shapes.sections, first, count, placed, _BATCH):
+    for part, batch in in_batches(stations, shapes.sections, first, count, placed):
         progress("Finding β", part.start / len(member))
         results = Results(batch, basis, shape[part] != NONE)
         for candidate, (number, own) in enumerate(zip(member[part], shape[part], strict=True)):

@@ -9,14 +9,19 @@ from calibrate.model.arrays import Array
 from calibrate.model.expressions.expression import ZERO, Expression, apply, symbol
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
+from calibrate.reliability.form.batch import DesignPoints, solve
 from calibrate.reliability.form.design_points import nearest_points
 from calibrate.steel.basis import HIGHEST_TARGET, Basis
-from calibrate.steel.bounds import FAR, BetaBounds
-from calibrate.steel.situations import CHECKS, Situations
+from calibrate.steel.bounds import FAR, bounds_of
+from calibrate.steel.inverse_form import DOUBT, highest_on_sphere, rough_design_points
+from calibrate.steel.limit_states import Situations
+from calibrate.steel.situations import CHECKS
 from calibrate.steel.statistics import ABSENT
 
 # Past this share of the Euler load B1 goes on along its tangent, so that FORM meets no pole.
 _NEAR_BUCKLING = 0.99
+_TIE = 2e-4  # A situation that can lower β by less than this is passed over.
+_SPHERES = (3.5, 5.0, 6.5, 8.0, 11.0, 16.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,17 +45,37 @@ class Betas:
         return dict(zip(keys, order.tolist(), strict=True))
 
 
-def lowest_betas(situations: Situations, basis: Basis) -> Betas:
-    """Enough of the situations' β to know the lowest of each candidate and check."""
-    bounds, betas = BetaBounds(basis), _unsolved(situations)
+def lowest_betas(situations: Situations, basis: Basis, far: Array, known: Array) -> Betas:
+    """Enough of the situations' β to know the lowest of each candidate and check.
+
+    A β that is proven to be above its candidate's `far` is not sought. `known` is by check and
+    candidate: the lowest β found among other situations, or ∞.
+    """
+    bounds, betas, far = bounds_of(basis), _unsolved(situations), far[situations.candidate]
     group = situations.candidate * len(CHECKS) + situations.check
-    far = bounds.is_above(situations, FAR)
-    betas.beta[far], betas.is_floor[far] = FAR, True
-    first = _most_severe(np.where(far, -np.inf, bounds.severity(situations)), group)
-    _solve(betas, first & ~far, basis)
-    _solve(betas, ~(first | far | bounds.is_above(situations, _least(betas.beta, group))), basis)
+    known = known[situations.check, situations.candidate]
+    is_open = ~bounds.is_above(situations, far) if np.isinf(known).any() else np.isfinite(known)
+    betas.beta[~is_open], betas.is_floor[~is_open] = far[~is_open], True
+    wanted = _likely_lowest(situations, is_open & np.isinf(known), group, basis)
+    for is_last in (False, True):
+        _solve(betas, wanted, basis)
+        is_open &= ~wanted
+        least = np.minimum(np.minimum(known, _least(betas.beta, group)), far) - _TIE
+        at = np.flatnonzero(is_open & np.isinf(known))
+        is_open[at] = ~bounds.is_above(situations.take(at), least[at])
+        at = np.flatnonzero(is_open)
+        demand = highest_on_sphere(situations.take(at), least[at], basis)
+        is_open[at] = demand > 1
+        wanted = is_open.copy()
+        wanted[at] &= is_last | _most_severe(demand, group[at])
+    _solve(betas, wanted, basis)
+    is_far = (betas.beta > far) & np.isfinite(betas.beta) & (far < FAR)
+    betas.beta[is_far], betas.is_floor[is_far] = far[is_far], True
     if (lost := np.flatnonzero(np.isnan(betas.beta))).size:
-        floor, least = bounds.floor(situations.take(lost)), _least(betas.beta, group)[lost]
+        floor, least = (
+            bounds.floor(situations.take(lost)),
+            np.minimum(known, _least(betas.beta, group))[lost],
+        )
         for place, at in enumerate(lost.tolist()):
             # It is enough to prove that it does not govern, or else that it meets any target.
             for beta in (least[place], min(least[place], HIGHEST_TARGET)):
@@ -66,16 +91,13 @@ def lowest_betas(situations: Situations, basis: Basis) -> Betas:
 def meets_targets(situations: Situations, basis: Basis, target: Array, count: int) -> Array:
     """By candidate: 1 if every situation reaches its target, 0 if not, NaN if that is unknown.
 
-    Most candidates of a search miss, which their most severe situation alone shows.
+    FORM is needed only where the demand on the target's sphere is close to the strength.
     """
-    bounds = BetaBounds(basis)
-    doubtful = np.flatnonzero(~bounds.is_above(situations, target))
-    situations, target = situations.take(doubtful), target[doubtful]
-    betas, meets = _unsolved(situations), np.ones(count)
-    first = _most_severe(bounds.severity(situations), situations.candidate)
-    for wanted in (first, ~first):
-        _solve(betas, wanted & (meets[situations.candidate] == 1), basis)
-        meets[situations.candidate[betas.beta < target]] = 0
+    bounds, betas, meets = bounds_of(basis), _unsolved(situations), np.ones(count)
+    demand = highest_on_sphere(situations, target, basis)
+    meets[situations.candidate[np.isfinite(demand) & (demand > 1 + DOUBT)]] = 0
+    _solve(betas, meets[situations.candidate] == 1, basis)
+    meets[situations.candidate[betas.beta < target]] = 0
     for at in np.flatnonzero(np.isnan(betas.beta)).tolist():
         candidate = situations.candidate[at]
         if meets[candidate] == 1 and not bounds.is_above_by_cells(situations, at, target[at]):
@@ -87,6 +109,19 @@ def _unsolved(situations: Situations) -> Betas:
     count, variables = len(situations), len(situations.strength) + len(situations.load)
     flags = np.zeros(count, dtype=bool), np.zeros(count, dtype=int)
     return Betas(situations, np.full(count, np.inf), *flags, *np.zeros((2, variables, count)))
+
+
+def _likely_lowest(situations: Situations, is_open: Array, group: Array, basis: Basis) -> Array:
+    """Marks the open situation of each group that fails first as the sphere grows."""
+    marked, at = np.zeros(len(group), dtype=bool), np.flatnonzero(is_open)
+    for radius in _SPHERES:
+        some = situations.take(at)
+        excess = bounds_of(basis).excess(some, some.load, np.full(len(at), radius))
+        best = _most_severe(np.nan_to_num(excess, nan=np.inf), group[at])
+        best &= ~(excess < 0) | (radius == _SPHERES[-1])
+        marked[at[best]] = True
+        at = at[~np.isin(group[at], group[at[best]])]
+    return marked
 
 
 def _most_severe(severity: Array, group: Array) -> Array:
@@ -107,6 +142,8 @@ def _least(beta: Array, group: Array) -> Array:
 def _solve(betas: Betas, wanted: Array, basis: Basis) -> None:
     """Put FORM's results for some of the situations into `betas`."""
     situations, chosen = betas.situations, np.flatnonzero(wanted)
+    if not chosen.size:
+        return
     marginals = [statistic.marginal for statistic in basis.statistics.values()]
     dists = [statistic.family for statistic in basis.statistics.values()]
     family = np.array([*map(dists.index, dists), ABSENT])
@@ -115,15 +152,30 @@ def _solve(betas: Betas, wanted: Array, basis: Basis) -> None:
     families = family[statistics[:, chosen]] + 1
     signature = 2 * np.ravel_multi_index(families, [len(family)] * len(statistics))
     signature += situations.buckling[:, chosen].any(axis=0)
+    terms, starts = len(situations.strength), rough_design_points(situations.take(chosen), basis)
     for batch in np.unique(signature):
         at = chosen[signature == batch]
         rows = np.flatnonzero(statistics[:, at[0]] != ABSENT)
         variables = {f"x{row}": _gathered(marginals, statistics[row, at]) for row in rows}
         limit_state = _limit_state(situations, at, variables)
-        points = nearest_points(limit_state, len(at), monotonic=True)
+        points = _design_points(
+            limit_state, starts[:, signature == batch][np.maximum(rows - terms + 1, 0)], terms
+        )
         betas.beta[at], betas.status[at] = points.beta, points.status
         betas.alpha[np.ix_(rows, at)] = points.alpha
         betas.x[np.ix_(rows, at)] = list(limit_state.to_x(points.u).values())
+
+
+def _design_points(limit_state: ExpressionLimitState, start: Array, terms: int) -> DesignPoints:
+    """From the rough design points; and by the full search where they are lacking or mislead."""
+    start[1:terms] = 0  # The other strengths follow the first.
+    count = start.shape[1]
+    points = DesignPoints.missing(len(start), count)
+    if (at := np.flatnonzero(np.isfinite(start).all(axis=0))).size:
+        points.put(at, solve(limit_state.take(at), start[:, at]))
+    if (at := np.flatnonzero(~points.converged)).size:
+        points.put(at, nearest_points(limit_state.take(at), len(at), monotonic=True))
+    return points
 
 
 def _gathered(marginals: list[Marginal], codes: Array) -> Marginal:

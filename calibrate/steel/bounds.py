@@ -1,26 +1,30 @@
 """Lower bounds on β, so that FORM is run only on the situations that can govern.
 
 If nothing fails while every variable stays within ±b in standard normal space, β is above b.
-A closer bound takes the sphere of radius b, with each variable replaced by a straight line.
+A closer bound takes the sphere of radius b, with each variable replaced by a parabola above it.
 """
 
+from functools import lru_cache
 from itertools import cycle, islice
 
 import numpy as np
 
 from calibrate.model.arrays import Array, Column
 from calibrate.model.roots import halve
-from calibrate.steel.basis import HIGHEST_TARGET, Basis
+from calibrate.steel.basis import Basis
 from calibrate.steel.columns import LOADS
-from calibrate.steel.situations import Situations
-from calibrate.steel.statistics import ABSENT
+from calibrate.steel.limit_states import Form, Situations
+from calibrate.steel.statistics import ABSENT, CODE
 
 FAR = 25.0
 """A β that is proven to be above this is not sought."""
 _STEP = 0.125
-_SLACK = 2e-3  # For the curvature between the radii at which the lines are fitted.
+_SLACK = 5e-4  # For what a variable does between the radii at which its parabola is fitted.
+_NEWTON_STEPS = 2
 _MOST_CELLS, _MOST_HALVINGS = 20_000, 60
 _RADII = np.arange(0, FAR + _STEP / 2, _STEP)
+_LEADING = np.array([CODE[load] for load in LOADS])
+_COMPANION = np.array([CODE.get(f"{load}.companion", CODE[load]) for load in LOADS])
 
 
 class BetaBounds:
@@ -31,13 +35,9 @@ class BetaBounds:
         self._low = np.array([*(m.to_x(-_RADII) for m in marginals.values()), 0 * _RADII])
         self._high = np.array([*(m.to_x(_RADII) for m in marginals.values()), 0 * _RADII])
         self._typical = np.array([*(m.to_x(_typical_u(name)) for name, m in marginals.items()), 0])
-        near = len(_RADII[_RADII <= HIGHEST_TARGET])
-        self._rising, self._falling = (
-            _lines_above(self._high[:, :near]),
-            _lines_above(-self._low[:, :near]),
-        )
+        self._rising, self._falling = _parabolas(self._high), _parabolas(-self._low)
         with np.errstate(all="ignore"):
-            strengths = np.maximum(self._low[:, :near], 0)
+            strengths = np.maximum(self._low, 0)
             self._over = np.maximum.accumulate(strengths[:, None] / strengths, axis=2)
         """By two statistics and a radius, the highest ratio of their values below the median."""
 
@@ -56,32 +56,53 @@ class BetaBounds:
             for table in (self._low, self._high)
         )
         above = (_highest_demand(situations, *ends) < 1) & (beta <= FAR)
-        if (rest := np.flatnonzero(~above & (radius <= HIGHEST_TARGET))).size:
-            above[rest] = self._is_safe_in_sphere(situations.take(rest), radius[rest], at[rest])
+        if (rest := np.flatnonzero(~above & (radius < FAR))).size:
+            some = situations.take(rest)
+            above[rest] = self.excess(some, some.load, radius[rest]) < -_SLACK
         return np.asarray(above)
 
-    @np.errstate(all="ignore")
-    def _is_safe_in_sphere(self, situations: Situations, radius: Array, at: Array) -> Array:
-        """With each x under a line a + k·|u|, Σ c·x ≤ Σ c·a + b·‖c·k‖ (Cauchy and Schwarz).
+    def is_all_above(self, form: Form, beta: Array) -> Array:
+        """The same for a form under every pattern of loads, before they are listed one by one."""
+        radius = np.clip(beta, 0, FAR)
+        safe, harms = np.arange(len(beta)), np.flatnonzero((form.share[:, 1:] > 0).any(axis=(0, 2)))
+        for leading in 1 + harms if harms.size else [0]:
+            load = np.where(np.arange(len(LOADS)) == leading, _LEADING, _COMPANION)[:, None]
+            safe = safe[self.excess(form.take(safe), load, radius[safe]) < -_SLACK]
+        return np.isin(np.arange(len(beta)), safe)
 
+    @np.errstate(all="ignore")
+    def excess(self, form: Form | Situations, load: Array, radius: Array) -> Array:
+        """An upper bound over the sphere on Σ c·x less the first term's strength: safe below 0.
+
+        In a Form, a variable load that helps is taken as absent.
         The bound holds where no term of H1 is negative. At any other point the form with that
         term's sign turned fails sooner, and so it is that form which can govern.
         """
-        rising, falling = (lines[:, situations.load, at] for lines in (self._rising, self._falling))
+        at, first = np.ceil(radius / _STEP).astype(int), form.strength[0]
+        acting = np.flatnonzero(form.share.any(axis=(0, 2)))
+        share, load = form.share[:, acting], load[acting]
+        rising = self._rising[:, load, at]
+        # A long tail bends up so fast that the next radius in the table would be too coarse.
+        rising[2] -= (at - radius / _STEP) * (
+            rising[2] - self._rising[2, load, np.maximum(at - 1, 0)]
+        )
 
-        def sum_of_loads(c: Array) -> tuple[Array, Array]:
-            start, slope = np.abs(c) * np.where(c > 0, rising, falling)
-            return start.sum(axis=0), (slope**2).sum(axis=0)
+        def parabolas(c: Array) -> Array:
+            if isinstance(form, Form):
+                c = np.where(acting[:, None] > 0, np.maximum(c, 0), c)
+            found = c * rising
+            row, column = np.nonzero(c < 0)
+            statistic = np.broadcast_to(load, c.shape)[row, column]
+            found[:, row, column] = -c[row, column] * self._falling[:, statistic, at[column]]
+            return np.asarray(found)
 
-        first = situations.strength[0]
-        weight = situations.weight * self._over[first, situations.strength, at]
-        if situations.buckling.any():
-            start, square = sum_of_loads(situations.share[0])
-            axial = np.maximum(start + radius * np.sqrt(square), 0)
-            weight = weight / np.maximum(1 - situations.buckling * axial, 0)
-        start, square = sum_of_loads((weight[:, None] * situations.share).sum(axis=0))
-        strength, slope = self._falling[:, first, at]
-        return np.asarray(start + radius * np.sqrt(square + slope**2) < -strength * (1 - _SLACK))
+        weight = form.weight * self._over[first, form.strength, at]
+        if form.buckling.any():
+            axial = np.maximum(_highest_in_sphere(parabolas(share[0]), radius, 0), 0)
+            weight = weight / np.maximum(1 - form.buckling * axial, 0)
+        loads = parabolas((weight[:, None] * share).sum(axis=0))
+        margin = np.concatenate([loads, self._falling[:, None, first, at]], axis=1)
+        return _highest_in_sphere(margin, radius, _NEWTON_STEPS)
 
     def is_above_by_cells(self, situations: Situations, at: int, beta: float) -> bool:
         """A closer and costlier proof for one situation, for use where FORM has failed.
@@ -121,12 +142,34 @@ class BetaBounds:
         return np.where(self.is_above(situations, low), low, -np.inf)
 
 
-def _lines_above(values: Array) -> Array:
-    """(2, statistics, radii): a and k, with which values ≤ a + k·u for every u up to the radius."""
-    u = _RADII[: values.shape[1]]
-    slope = (values - values[:, :1]) / np.maximum(u, _STEP)
-    excess = values[:, None] - slope[..., None] * u
-    return np.array([np.where(u <= u[:, None], excess, -np.inf).max(axis=2), slope])
+@lru_cache(maxsize=4)
+def bounds_of(basis: Basis) -> BetaBounds:
+    return BetaBounds(basis)
+
+
+def _parabolas(values: Array) -> Array:
+    """(3, statistics, radii): a, k and q, with which values ≤ a + k·u + q·u² up to the radius."""
+    start, slope = values[:, :1], (values[:, 1:2] - values[:, :1]) / _STEP
+    excess = (values - start - slope * _RADII) / np.maximum(_RADII, _STEP) ** 2
+    excess[:, 0] = excess[:, 1]
+    return np.array(np.broadcast_arrays(start, slope, np.maximum.accumulate(excess, axis=1)))
+
+
+def _highest_in_sphere(parabolas: Array, radius: Array, steps: int) -> Array:
+    """An upper bound on Σ (a + k·u + q·u²) for ‖u‖ ≤ b, by Lagrange's dual.
+
+    Any λ ≥ 0 above every q gives one: λ·b² + Σ (a + k²/(4(λ − q))). The least has ‖u‖ = b at
+    u = k/(2(λ − q)), which Newton's method on 1/‖u‖ nears from below.
+    """
+    a, k, q = parabolas
+    b = np.maximum(radius, _STEP / 8)
+    multiplier = (q + k / (2 * b)).max(axis=0, initial=0) * (1 + 1e-12) + 1e-300
+    for _ in range(steps):
+        gap = multiplier - q
+        squares = (k / (2 * gap)) ** 2
+        length = squares.sum(axis=0)
+        multiplier += np.fmax((np.sqrt(length) / b - 1) * length / (squares / gap).sum(axis=0), 0)
+    return np.asarray(multiplier * b**2 + (a + k**2 / (4 * (multiplier - q))).sum(axis=0))
 
 
 def _typical_u(statistic: str) -> float:

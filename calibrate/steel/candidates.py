@@ -12,6 +12,7 @@ from calibrate.steel.shapes import Sections
 from calibrate.steel.span_stations import moved_to_peaks
 from calibrate.steel.stations import DEAD, MY, UNIFORM, M, P, Stations, V
 
+_FORM_BATCH, _FORM_COST = 20_000, 9  # A candidate takes as much memory as this many stations.
 _KIP_PER_INCH = 1 / 12_000  # One pound a foot.
 
 
@@ -69,10 +70,18 @@ class Candidates:
 
 
 def in_batches(
-    stations: Stations, table: Sections, first: Array, count: Array, shape: Array, size: int
+    stations: Stations,
+    table: Sections,
+    first: Array,
+    count: Array,
+    shape: Array,
+    size: int | None = None,
 ) -> Iterator[tuple[slice, Candidates]]:
-    """Candidates, about `size` stations at a time. Each has `count` stations from its `first`."""
-    batch = (np.cumsum(count) - 1) // size
+    """Candidates, about `size` stations at a time. Each has `count` stations from its `first`.
+
+    The default size suits FORM, which is spent on only a few of each candidate's stations.
+    """
+    batch = np.cumsum(count + (0 if size else _FORM_COST)) // (size or _FORM_BATCH)
     starts = np.flatnonzero(np.diff(batch, prepend=-1)).tolist()
     for part in map(slice, starts, [*starts[1:], len(batch)]):
         counts = count[part]

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from calibrate.steel import cautions
+from calibrate.steel.basis import HIGHEST_TARGET
 from calibrate.steel.columns import EARTHQUAKE
-from calibrate.steel.outcome import MemberOutcome
+from calibrate.steel.outcome import MemberOutcome, check_name
 from calibrate.steel.plausibility import likely_mistakes
 from calibrate.steel.results import Results
 from calibrate.steel.stations import DEAD, LIVE, MY, ROOF_LIVE, SNOW, WIND, M, V
@@ -21,10 +22,12 @@ _LIMITS = ("deflection_limit", "total_deflection_limit")
 def with_remarks(outcome: MemberOutcome, results: Results, candidate: int) -> MemberOutcome:
     remarks, checks = _Remarks(outcome, results, candidate), outcome.checks
     floors = [
-        f"The load in {name} is slight: its β is known only to be above {check.beta:g}."
+        f"The load in {check_name(name)} is slight: its β is known only to be above {check.beta:g}."
         for name, check in checks.items()
-        if check.reliability.is_floor
+        if check.reliability.is_floor and "station" not in remarks.given
     ]
+    if "station" in remarks.given and any(c.reliability.is_floor for c in checks.values()):
+        floors.append(f"A β of {HIGHEST_TARGET:g} stands for any above that.")
     return replace(
         outcome,
         code_gaps=tuple(remarks.code_gaps()),

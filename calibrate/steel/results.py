@@ -7,8 +7,9 @@ import numpy as np
 
 from calibrate.model.arrays import Array
 from calibrate.reliability.form.ihlrf import Status
-from calibrate.steel.basis import Basis
+from calibrate.steel.basis import HIGHEST_TARGET, Basis
 from calibrate.steel.betas import Betas, lowest_betas
+from calibrate.steel.bounds import FAR
 from calibrate.steel.candidates import Candidates
 from calibrate.steel.code_check import Worst, check_code
 from calibrate.steel.columns import EFFECTS, LOADS
@@ -59,14 +60,34 @@ class Results:
         self.worst_interaction = batch.highest(self.code.interaction.ratio).tolist()
         self._targets = targets_by_check(self.stations)
         self._lowest: dict[tuple[int, int], tuple[Betas, int]] = {}
-        sound = np.flatnonzero((wants_beta & self.is_complete)[batch.candidate])
-        some = batch if len(sound) == len(batch) else batch.take(sound)
-        for situations in (
-            single_situations(some, basis, some.stations.allowed_deflection[0] > 0),
-            interaction_situations(some, basis),
-        ):
-            betas = lowest_betas(replace(situations, station=sound[situations.station]), basis)
-            self._lowest |= {key: (betas, at) for key, at in betas.lowest().items()}
+        # With many sections, the search among those past any target would take most of the time.
+        has_sections = ["station" in row.given for row in self.stations.row[starts]]
+        self._far = np.where(has_sections, HIGHEST_TARGET, FAR)
+        self._find_betas((wants_beta & self.is_complete)[batch.candidate])
+
+    def _find_betas(self, wanted: Array) -> None:
+        """First at each check's highest ratio, and then wherever β may be lower still."""
+        is_worst = np.zeros((len(CHECKS), len(wanted)), dtype=bool)
+        for direction, stations in self.worst.items():
+            is_worst[CHECKS.index(direction.check), [at for at in stations if at >= 0]] = True
+        is_worst[CHECKS.index("interaction"), self.worst_interaction] = True
+        is_worst[-len(DEFLECTIONS) :, self.batch.starts] = True
+        least = np.full((len(CHECKS), len(self.parts)), np.inf)
+        self._solve(np.where(is_worst & wanted, np.inf, -np.inf), least)
+        if len(self.parts) < len(wanted):
+            for (candidate, check), (betas, at) in self._lowest.items():
+                least[check, candidate] = np.nan_to_num(betas.beta[at], nan=-np.inf)
+            floor = np.where(~is_worst & wanted, least[:, self.batch.candidate], -np.inf)
+            self._solve(floor, least)
+
+    def _solve(self, floor: Array, known: Array) -> None:
+        for listed in (single_situations, interaction_situations):
+            situations = listed(self.batch, self.basis, floor)
+            betas = lowest_betas(situations, self.basis, self._far, known)
+            for key, at in betas.lowest().items():
+                before = self._lowest.get(key)
+                if not before or not betas.beta[at] >= before[0].beta[before[1]] - 1e-7:
+                    self._lowest[key] = betas, at
 
     def checks(self, candidate: int) -> dict[str, CheckOutcome]:
         checks = {}

@@ -19,12 +19,13 @@ from calibrate.steel.betas import meets_targets
 from calibrate.steel.candidates import Candidates, in_batches
 from calibrate.steel.code_check import ROUNDING, check_code
 from calibrate.steel.deflection import DEFLECTIONS
+from calibrate.steel.limit_states import Situations
 from calibrate.steel.shapes import Sections
-from calibrate.steel.situations import CHECKS, Situations, interaction_situations, single_situations
+from calibrate.steel.situations import CHECKS, interaction_situations, single_situations
 from calibrate.steel.stations import Stations
 
 NONE = -1
-_CODE_BATCH, _BETA_BATCH = 6000, 2000  # Stations.
+_CODE_BATCH = 6000  # Stations.
 _RETRIED = 30  # Shapes that are put to a station at which a lighter one has failed.
 _TIE_BREAK = 1e-3  # Times a ratio of at most 1, this is less than any step in weight.
 _FIRST_ROUND = 3
@@ -94,7 +95,7 @@ class _Search:
 
         def meets(member: Array, shape: Array, station: Array | None) -> Array:
             verdict = np.zeros(len(member))
-            for part, batch in self._batches(member, shape, station, _BETA_BATCH):
+            for part, batch in self._batches(member, shape, station, None):
                 verdict[part] = _meets_target(batch, self.basis)
             lost = np.isnan(verdict)
             np.minimum.at(least_doubtful, member[lost], self._rank(member[lost], shape[lost]))
@@ -134,7 +135,7 @@ class _Search:
         return np.where(np.take_along_axis(rank, order, axis=1) < np.inf, order, NONE)
 
     def _batches(
-        self, member: Array, shape: Array, station: Array | None, size: int
+        self, member: Array, shape: Array, station: Array | None, size: int | None
     ) -> Iterator[tuple[slice, Candidates]]:
         """At one station of each member; or, for None, at all."""
         first = self.first[member] if station is None else station
@@ -171,17 +172,14 @@ def _meets_target(batch: Candidates, basis: Basis) -> Array:
     """By candidate, 1 or 0; NaN where that hangs on a β that was not found."""
     count = batch.candidate[-1] + 1
 
-    def judged(some: Candidates, situations: Situations) -> Array:
-        target = targets_by_check(some.stations)[situations.check, situations.station]
-        return meets_targets(situations, basis, target, count)
+    def judged(situations: Situations) -> Array:
+        return meets_targets(situations, basis, floor[situations.check, situations.station], count)
 
-    deflects = ~np.isnan(batch.stations.deflection_target)
-    meets = judged(batch, single_situations(batch, basis, deflects))
+    floor = np.nan_to_num(targets_by_check(batch.stations), nan=-np.inf)
+    meets = judged(single_situations(batch, basis, floor))
     # Interaction costs most, so it is spared the candidates that have missed already.
-    if (at := np.flatnonzero(batch.combined & (meets[batch.candidate] == 1))).size:
-        rest = batch.take(at)
-        meets *= judged(rest, interaction_situations(rest, basis))
-    return meets
+    floor[:, meets[batch.candidate] != 1] = -np.inf
+    return np.asarray(meets * judged(interaction_situations(batch, basis, floor)))
 
 
 def targets_by_check(stations: Stations) -> Array:

@@ -1,22 +1,25 @@
 """The limit states of a batch of candidates, one for each way to fail and each leading load.
 
-Each variable is a real value over its nominal one, and each effect is a share of the nominal
-strength. Turkstra's rule lets one variable load lead while the others take their companion values.
+Turkstra's rule lets one variable load lead while the others take their companion values.
+
+`floor` is (checks, stations). A situation whose β is shown to be above it is left out, so that
++∞ asks for all of a check's situations at a station, and −∞ for none.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
 
 from calibrate.model.arrays import Array
 from calibrate.steel.aisc360.interaction import H1_WEIGHTS
 from calibrate.steel.basis import Basis
+from calibrate.steel.bounds import bounds_of
 from calibrate.steel.candidates import Candidates
 from calibrate.steel.columns import LOADS
 from calibrate.steel.deflection import DEFLECTIONS, deflections
+from calibrate.steel.inverse_form import DOUBT, highest_on_sphere
+from calibrate.steel.limit_states import Form, Situations, joined
 from calibrate.steel.stations import DEAD, ROOF_LIVE, SNOW, M
 from calibrate.steel.statistics import ABSENT, CODE
 from calibrate.steel.strengths import (
@@ -56,82 +59,33 @@ def _load_patterns() -> Array:
 _PATTERNS = _load_patterns()
 
 
-@dataclass(frozen=True, eq=False)
-class Situations:
-    """The last axis runs over situations. A check has one term, but interaction has three."""
-
-    candidate: Array
-    station: Array
-    check: Array
-    """The position in CHECKS."""
-    direction: Array
-    """(terms,): the position in DIRECTIONS."""
-    strength: Array
-    """(terms,): the statistic."""
-    nominal: Array
-    """(terms,): the nominal strength."""
-    load: Array
-    """(loads,): the statistic, or ABSENT."""
-    share: Array
-    """(terms, loads): each effect over the nominal strength; positive where it harms."""
-    weight: Array
-    """(terms,): the factor on each term, with Cm in it where a moment is amplified."""
-    buckling: Array
-    """(terms,): Pn/Pe1 where a moment is amplified, else 0."""
-
-    def __len__(self) -> int:
-        return len(self.candidate)
-
-    def take(self, index: Array) -> "Situations":
-        return Situations(*(column[..., index] for column in vars(self).values()))
-
-
-def joined(parts: list[Situations]) -> Situations:
-    columns = zip(*(vars(part).values() for part in parts), strict=True)
-    return Situations(*(np.concatenate(column, axis=-1) for column in columns))
-
-
-class _Form(NamedTuple):
-    """One smooth form of a limit state at every station; its fields are those of Situations."""
-
-    check: str
-    direction: Array
-    strength: Array
-    nominal: Array
-    share: Array
-    weight: Array
-    buckling: Array
-
-
-def single_situations(batch: Candidates, basis: Basis, deflects: Array) -> Situations:
-    """Of every check but interaction. Deflection is included at the stations `deflects`."""
+def single_situations(batch: Candidates, basis: Basis, floor: Array) -> Situations:
+    """Of every check but interaction."""
     strengths, ones = strengths_of(batch, basis), np.ones((1, len(batch)))
-    parts: list[Situations] = []
-    for direction in DIRECTIONS:
-        share = _share(batch, strengths, direction)[None]
-        if (acts := (share[0] > 0).any(axis=0)).any() or not parts:
-            strength, position = strengths[direction], np.array([DIRECTIONS.index(direction)])
-            terms = position, strength.statistic[None], strength.nominal[None], share
-            parts.append(_in_turn(batch, _Form(direction.check, *terms, ones, 0 * ones), acts))
-    stiffness = np.array([NO_DIRECTION]), np.full(ones.shape, CODE["stiffness"]), ones
-    for check, found in deflections(batch, basis).items() if deflects.any() else ():
+    listing = _Listing(batch, basis, floor, terms=1)
+    for position, direction in enumerate(DIRECTIONS):
+        share, strength = _share(batch, strengths, direction), strengths[direction]
+        form = Form(strength.statistic[None], strength.nominal[None], share[None], ones, 0 * ones)
+        listing.add(direction.check, [position], form, (share > 0).any(axis=0))
+    stiffness = np.full(ones.shape, CODE["stiffness"])
+    for check, found in deflections(batch, basis).items():
         for load in np.flatnonzero(found.service.any(axis=1)):
             share = np.zeros((1, len(LOADS), len(batch)))
             share[0, load] = found.variable[load]
             share[0, DEAD] = found.dead[load]
-            form = _Form(check, *stiffness, np.nan_to_num(share / found.allowed), ones, 0 * ones)
-            parts.append(_in_turn(batch, form, deflects))
-    return _with_own_Cb(joined(parts), batch, basis)
+            form = Form(stiffness, ones, np.nan_to_num(share / found.allowed), ones, 0 * ones)
+            listing.add(check, [NO_DIRECTION], form, found.allowed > 0)
+    return joined(listing.parts)
 
 
-def interaction_situations(batch: Candidates, basis: Basis) -> Situations:
+def interaction_situations(batch: Candidates, basis: Basis, floor: Array) -> Situations:
     """H1 fails where any of its smooth forms does.
 
     There is a form for each sign of each effect, for each of the two equations, and for B1 above
     and at its floor of 1. The nearest point of their union is the nearest of their design points.
     """
-    parts: list[Situations] = []
-    combined, strengths = batch.combined, strengths_of(batch, basis)
+    listing, strengths = _Listing(batch, basis, floor, terms=3), strengths_of(batch, basis)
+    combined = batch.combined & (floor[CHECKS.index("interaction")] > -np.inf)
     shares = {direction: _share(batch, strengths, direction) for direction in DIRECTIONS}
     for directions in product((COMPRESSION, TENSION, RUPTURE), (SAGGING, HOGGING), WEAK):
         applies = combined.copy()
@@ -141,18 +95,45 @@ def interaction_situations(batch: Candidates, basis: Basis) -> Situations:
                 shares[direction],
             )
             applies &= np.where(has_effect, (term > 0).any(axis=0), direction.sign > 0)
-        if parts and not applies.any():
+        if not applies.any():
             continue
         share = np.array([shares[direction] for direction in directions])
         nominal = np.array([strengths[direction].nominal for direction in directions])
-        positions = np.array([DIRECTIONS.index(direction) for direction in directions])
+        positions = [DIRECTIONS.index(direction) for direction in directions]
         statistics = np.array([strengths[direction].statistic for direction in directions])
         for wanted, Cm, buckling in _amplifications(batch, strengths, directions[0], share):
             for on_axial, on_moment in H1_WEIGHTS.values():
                 weight = np.concatenate([np.full((1, len(batch)), on_axial), on_moment * Cm])
-                form = _Form("interaction", positions, statistics, nominal, share, weight, buckling)
-                parts.append(_in_turn(batch, form, applies & wanted))
-    return _with_own_Cb(joined(parts), batch, basis)
+                form = Form(statistics, nominal, share, weight, buckling)
+                listing.add("interaction", positions, form, applies & wanted)
+    return joined(listing.parts)
+
+
+class _Listing:
+    def __init__(self, batch: Candidates, basis: Basis, floor: Array, terms: int) -> None:
+        self.batch, self.basis, self.floor, self.bounds = batch, basis, floor, bounds_of(basis)
+        self.has_fixed_Cb = ~batch.stations.auto_Cb.any(axis=0)
+        none, at = np.zeros((terms, 0)), np.zeros(0, dtype=int)
+        empty = Form(none.astype(int), none, np.zeros((terms, len(LOADS), 0)), none, none)
+        self.parts = [_in_turn(0, [0] * terms, empty, at, at)]
+
+    def add(self, check: str, directions: list[int], form: Form, applies: Array) -> None:
+        floor = self.floor[CHECKS.index(check)]
+        applies = applies & (floor > -np.inf)
+        if (at := np.flatnonzero(applies & (floor < np.inf) & self.has_fixed_Cb)).size:
+            applies[at] = ~self.bounds.is_all_above(form.take(at), floor[at])
+        if (at := np.flatnonzero(applies)).size:
+            own = CHECKS.index(check), directions, form.take(at), at, self.batch.candidate[at]
+            found = _with_own_Cb(_in_turn(*own), self.batch, self.basis)
+            self.parts.append(self._not_above(found, floor[found.station]))
+
+    def _not_above(self, found: Situations, floor: Array) -> Situations:
+        if np.isinf(floor).all():
+            return found
+        kept = ~self.bounds.is_above(found, floor)
+        at = np.flatnonzero(kept & np.isfinite(floor))
+        kept[at] = highest_on_sphere(found.take(at), floor[at], self.basis) > 1 - DOUBT
+        return found.take(np.flatnonzero(kept))
 
 
 def _with_own_Cb(situations: Situations, batch: Candidates, basis: Basis) -> Situations:
@@ -166,6 +147,8 @@ def _with_own_Cb(situations: Situations, batch: Candidates, basis: Basis) -> Sit
     for side, direction in enumerate((SAGGING, HOGGING)):
         is_auto = batch.stations.auto_Cb[side, situations.station]
         term, at = np.nonzero((situations.direction == DIRECTIONS.index(direction)) & is_auto)
+        if not at.size:
+            continue
         some = batch.take(situations.station[at])
         Cb = moment_gradient(some, np.array([*typical, 0])[situations.load[:, at]][None])
         Mn, statistic = flexural_strength(some, some.stations.Lb[side], Cb[side, 0])
@@ -196,14 +179,15 @@ def _share(batch: Candidates, strengths: Strengths, direction: Direction) -> Arr
     return np.asarray(np.nan_to_num(effect / strengths[direction].nominal))
 
 
-def _in_turn(batch: Candidates, form: _Form, applies: Array) -> Situations:
+def _in_turn(
+    check: int, directions: list[int], form: Form, station: Array, candidate: Array
+) -> Situations:
     """One form of a limit state under each pattern of loads that could be its worst.
 
     A variable load that helps is left out, and one that harms is kept. One that raises an effect
     and lowers another is tried both ways.
     """
-    at = np.flatnonzero(applies)
-    shares = form.share[..., at]
+    shares = form.share
     harms, helps = (shares > 0).any(axis=0), (shares < 0).any(axis=0)
     present = (_PATTERNS != ABSENT).T
     must_keep = ~present
@@ -212,21 +196,21 @@ def _in_turn(batch: Candidates, form: _Form, applies: Array) -> Situations:
     must_harm[:, DEAD] = False
     fits = ~(must_harm @ ~harms) & ~(must_keep @ (harms & ~helps))
     # Unless some load harms on balance, only a load of the wrong sign could cause failure.
-    fits &= present @ ((form.weight[:, None, at] * shares).sum(axis=0) > 0)
+    fits &= present @ ((form.weight[:, None] * shares).sum(axis=0) > 0)
     # Where every load present turns an effect the other way, the form for that way covers it.
     for term in shares:
         fits &= (present @ (term > 0)) | ~(present @ (term < 0))
-    pattern, position = np.nonzero(fits)
-    station, share = at[position], shares[..., position]
+    pattern, at = np.nonzero(fits)
+    form = form.take(at)
     return Situations(
-        batch.candidate[station],
-        station,
-        np.full(len(station), CHECKS.index(form.check)),
-        np.repeat(form.direction[:, None], len(station), axis=1),
-        form.strength[:, station],
-        form.nominal[:, station],
-        np.where(share.any(axis=0), _PATTERNS[:, pattern], ABSENT),
-        share,
-        form.weight[:, station],
-        form.buckling[:, station],
+        candidate[at],
+        station[at],
+        np.full(len(at), check),
+        np.repeat(np.array(directions)[:, None], len(at), axis=1),
+        form.strength,
+        form.nominal,
+        np.where(form.share.any(axis=0), _PATTERNS[:, pattern], ABSENT),
+        form.share,
+        form.weight,
+        form.buckling,
     )

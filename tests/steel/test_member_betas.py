@@ -14,7 +14,7 @@ from calibrate.steel.basis import read_basis
 from calibrate.steel.bounds import BetaBounds
 from calibrate.steel.candidates import Candidates
 from calibrate.steel.member import Member
-from calibrate.steel.situations import single_situations
+from calibrate.steel.situations import CHECKS, single_situations
 from calibrate.steel.stations import Stations
 
 BEAM = hand.SHAPES["W18X50"]
@@ -139,7 +139,7 @@ def test_the_proof_by_cells_is_close_and_never_claims_too_much():
     member = Member(at, {"Lb": 0, "M_D": 68.9 * 12, "M_L": 114.8 * 12})
     stations = Stations.of([[member]], shapes, basis)
     batch = Candidates.of(stations, shapes.sections.take([at]), stations.member)
-    situations = single_situations(batch, basis, np.array([False]))
+    situations = single_situations(batch, basis, np.full((len(CHECKS), 1), np.inf))
     proven = [BetaBounds(basis).is_above_by_cells(situations, 0, beta) for beta in (3.75, 3.85)]
     assert proven == [True, False]  # β is 3.8405.
 
