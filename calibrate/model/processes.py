@@ -114,6 +114,11 @@ def sometimes_absent(stated: Marginal, nominal: Column, presence: Column) -> Mar
     return _maximum(stated, _sign(stated, nominal), 1.0, presence, clipped=False)
 
 
+def is_sometimes_absent(marginal: Marginal) -> bool:
+    """Whether it has a presence under 1 in some case. Its x may then jump with u."""
+    return isinstance(marginal.family, Maximum) and bool(np.any(marginal.shapes[1] < 1))
+
+
 @np.errstate(all="ignore")
 def well_into_action(marginal: Marginal) -> Column:
     """For a `Maximum` whose median is 0: the u that a twentieth of its other values exceed."""

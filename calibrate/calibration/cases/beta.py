@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calibrate.calibration.cases.load_combination import SituationBatch
+from calibrate.calibration.cases.sudden_loads import move_to_jumps
 from calibrate.model.arrays import Array, take
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.reliability.form import batch as form
@@ -84,7 +85,9 @@ def solve(
     in_turn = np.flatnonzero(~np.broadcast_to(together, len(z)) & (method == "sampling"))
     modes = all_points(limit_state, len(z), start) if in_turn.size else []
     points = modes[0] if modes else nearest_points(limit_state, len(z), start)
+    move_to_jumps(limit_state, points)
     slope, beta = z * beta_slope(limit_state, points, "z"), points.beta.copy()
+    slope[np.isnan(beta)] = np.nan
     if (beyond := np.flatnonzero(points.status == Status.OUT_OF_REACH)).size:
         at_medians = limit_state.take(beyond).value(np.zeros((limit_state.dimension, len(beyond))))
         beta[beyond] = np.where(at_medians > 0, np.inf, np.nan)

@@ -12,7 +12,7 @@ from scipy import special
 from calibrate.model.arrays import Array, keep_freed_memory
 from calibrate.model.expressions.branches import switches
 from calibrate.model.limit_state import ExpressionLimitState
-from calibrate.model.processes import Process
+from calibrate.model.processes import Process, is_sometimes_absent
 from calibrate.reliability.counted import CountedLimitState
 from calibrate.reliability.form.batch import DesignPoints
 from calibrate.reliability.form.design_points import can_turn
@@ -45,6 +45,7 @@ def sample(
     keep_freed_memory()
     count, random = len(points[0].beta), frozenset(limit_state.marginals)
     jumps = any(test.names & random for test in switches(limit_state.expression, 1000))
+    jumps |= any(map(is_sometimes_absent, limit_state.marginals.values()))
     result = Sampled.empty(count)
     if not jumps:
         result = sample_lines(limit_state, points, can_turn(limit_state), effort)

@@ -12,9 +12,10 @@ from calibrate.model.expressions.program import evaluate
 from calibrate.model.families import Family, Shapes, log_phi
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
-from calibrate.model.processes import Maximum
+from calibrate.model.processes import is_sometimes_absent
 
 _TABLE_END, _NODES_A_UNIT = 16, 128  # Linear interpolation then errs by h″/131,072.
+_FAR = 8.0
 _MOST_TABLES = 64
 _COSTLY = 30.0  # Nanoseconds.
 _ARITHMETIC = ("+", "-", "*", "/", "neg", "^", "abs", "min", "max", "sqrt")
@@ -72,7 +73,9 @@ def without_far_side(limit_state: ExpressionLimitState, count: int) -> Expressio
     """
     g, constants = limit_state.expression, {**limit_state.constants, "[undefined]": np.nan}
     medians = {**constants, **limit_state.to_x(np.zeros((limit_state.dimension, count)))}
-    for number, divisor in enumerate(_divisors(g, frozenset(limit_state.marginals))):
+    marginals = limit_state.marginals
+    signed = frozenset(n for n, m in marginals.items() if np.any(m.to_x(-_FAR) * m.to_x(_FAR) < 0))
+    for number, divisor in enumerate(_divisors(g, frozenset(marginals), signed)):
         constants[f"[side {number}]"] = np.sign(evaluate(divisor, medians))
         crossed = apply("<", divisor * symbol(f"[side {number}]"), 0.0)
         g = apply("where", crossed, symbol("[undefined]"), g)
@@ -80,14 +83,15 @@ def without_far_side(limit_state: ExpressionLimitState, count: int) -> Expressio
 
 
 @lru_cache(maxsize=1024)
-def _divisors(g: Expression, random: frozenset[str]) -> list[Expression]:
-    """The random differences that g is divided by, outside `where` and bounded functions."""
+def _divisors(g: Expression, random: frozenset[str], signed: frozenset[str]) -> list[Expression]:
+    """What g is divided by and may change its sign, outside `where` and bounded functions."""
     parts = walk([g], lambda node: node.operation in _ARITHMETIC and bool(node.names & random))
     divisors = dict.fromkeys(node.arguments[1] for node in parts if node.operation == "/")
     return [
         divisor
         for divisor in divisors
-        if any(n.operation in ("+", "-") and n.names & random for n in walk([divisor]))
+        if divisor.names & signed
+        or any(n.operation in ("+", "-") and n.names & random for n in walk([divisor]))
     ]
 
 
@@ -119,8 +123,7 @@ class _Tabulated(Marginal):
 
 def _tabulated(marginal: Marginal) -> Marginal:
     family, shapes = marginal.family, marginal.shapes
-    jumps = isinstance(family, Maximum) and np.any(shapes[1] < 1)
-    if family.cost < _COSTLY or jumps:
+    if family.cost < _COSTLY or is_sometimes_absent(marginal):
         return marginal
     # Shapes that differ by rounding alone share a table.
     columns = np.array(np.broadcast_arrays(0.0, *shapes), dtype=np.float32).reshape(
