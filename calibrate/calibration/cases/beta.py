@@ -20,7 +20,7 @@ MOMENT_METHODS = ("mvfosm", "lognormal")
 SAMPLING_ERROR = 0.003
 """The standard error of a sampled β. A case that has a larger one is named."""
 _USUAL_SLOPE = 4.0  # dβ/d log z, to steer by where FORM gives none.
-_CURVATURES_AT_ONCE = 8192
+_CURVATURES_AT_ONCE, _ALL = 8192, slice(None)
 _NO_FORMULA = {
     "mvfosm": "the limit state is undefined or has no spread at the means",
     "lognormal": "the formula needs a positive mean resistance and load effect, with some spread",
@@ -80,11 +80,12 @@ def solve(
         return Solved(beta, slope, beta, alpha, zeros.astype(np.int8), zeros, zeros, zeros)
     start, together = (
         part.start_of(index),
-        take(part.together, slice(None) if index is None else index),
+        take(part.together, index if index is not None else _ALL),
     )
     in_turn = np.flatnonzero(~np.broadcast_to(together, len(z)) & (method == "sampling"))
-    modes = all_points(limit_state, len(z), start) if in_turn.size else []
-    points = modes[0] if modes else nearest_points(limit_state, len(z), start)
+    thorough = not (quick and method == "sampling")  # The sampler can do without design points.
+    modes = all_points(limit_state, len(z), start, thorough=thorough) if in_turn.size else []
+    points = modes[0] if modes else nearest_points(limit_state, len(z), start, thorough=thorough)
     move_to_jumps(limit_state, points)
     slope, beta = z * beta_slope(limit_state, points, "z"), points.beta.copy()
     slope[np.isnan(beta)] = np.nan

@@ -19,7 +19,6 @@ from calibrate.model.arrays import DEFAULT_SEED, Array
 from calibrate.progress import Progress
 
 _NEAREST_END, _FARTHEST_END = 0.5, 1.4  # Of a first curve from today's log z.
-_LOCAL_REACH = 0.2
 _PILOT_FROM, _PILOT_CASES, _PILOT_REACH = 50_000, 4000, 0.13
 _RETABULATIONS = 5
 _FLOOR_SLACK = 1e-6
@@ -67,27 +66,14 @@ def optimise(
     progress: Progress,
     first: FirstCurves = first_curves,
     start: Mapping[str, float] | None = None,
-    local: bool = False,
 ) -> Optimum:
-    """`start` is a set to descend from: besides the usual starts or, if `local`, in their place."""
+    """`start` is a set to descend from, besides the usual starts."""
     model = objective.model
     given = [np.array([start[f.name] for f in model.study.free_factors])] if start else []
-    if start and local:
-        centre, reach = np.log(model.size(start, model.today_z)), _LOCAL_REACH * model.stride
-        curves = tabulate(model, centre - reach, centre + reach, progress=progress)
-    elif first is first_curves and (pilot := _pilot(objective, progress)):
-        sizes = np.log([model.size(factors, model.today_z) for factors in pilot])
-        reach = _PILOT_REACH * model.stride
-        low, high = sizes.min(axis=0) - reach, sizes.max(axis=0) + reach
-        curves = tabulate(model, low, high, progress=progress)
-        given.append(np.array([pilot[0][f.name] for f in model.study.free_factors]))
-    else:
-        curves = first(model, progress)
+    curves = first(model, progress)
     spacing = SPACING
     for _ in range(_RETABULATIONS):
-        optimum, reached, error = _attempt(
-            OptimisationProblem(objective, curves), given, local, progress
-        )
+        optimum, reached, error = _attempt(OptimisationProblem(objective, curves), given, progress)
         inside = all(curves.covers(log_z).all() for log_z in reached)
         if inside and not error > curve_tolerance(model):
             return optimum
@@ -130,11 +116,11 @@ def _pilot(objective: Objective, progress: Progress) -> list[dict[str, float]]:
 
 
 def _attempt(
-    problem: OptimisationProblem, given: list[Array], local: bool, progress: Progress
+    problem: OptimisationProblem, given: list[Array], progress: Progress
 ) -> tuple[Optimum, list[Array], float]:
     """The result on these curves, the log z that it reached, and the curves' error there."""
     model, optimum = problem.objective.model, Optimum(problem=problem)
-    optima = local_optima(problem, given, local, progress)
+    optima = local_optima(problem, given, False, progress)
     points = {"optimal": optima[0]}
     if optima[0].feasible and any(factor.step for factor in problem.free):
         points["rounded"], finished = best_on_grid(problem, optima, progress)

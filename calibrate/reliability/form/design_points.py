@@ -59,8 +59,12 @@ def nearest_points(
     count: int,
     start: Array | None = None,
     monotonic: bool = False,
+    thorough: bool = True,
 ) -> DesignPoints:
-    """The nearest design point of each case. `monotonic` vouches that g does not turn."""
+    """The nearest design point of each case. `monotonic` vouches that g does not turn.
+
+    Unless `thorough`, a g that turns is spared the full search, and its lost cases stay lost.
+    """
     turns = not monotonic and can_turn(limit_state)
 
     @np.errstate(all="ignore")
@@ -73,27 +77,31 @@ def nearest_points(
         return points
 
     points = batch.in_chunks(work, limit_state.dimension, count)
-    if not points.converged.all():
+    if not points.converged.all() and (thorough or not turns):
         _search_lost(limit_state, points, turns)
     return points
 
 
 @np.errstate(all="ignore")
 def all_points(
-    limit_state: ExpressionLimitState, count: int, start: Array | None = None, within: float = 2.5
+    limit_state: ExpressionLimitState,
+    count: int,
+    start: Array | None = None,
+    within: float = 2.5,
+    thorough: bool = True,
 ) -> list[DesignPoints]:
     """Each case's nearest design point, its second nearest, and so on up to β + `within`.
 
     β is NaN where a case has fewer.
     """
-    nearest = nearest_points(limit_state, count, start)
+    nearest = nearest_points(limit_state, count, start, thorough=thorough)
     reach, modes = np.abs(nearest.beta) + within, [nearest]
     tried = list(starts.in_tails(limit_state, nearest))
     found: list[tuple[Array, DesignPoints]] = []
     if can_turn(limit_state):
         tried += starts.on_axes(limit_state, nearest, reach)
         tried += starts.on_branches(limit_state, reach)
-        by_beta = np.argsort(nearest.beta)[: np.count_nonzero(nearest.converged)]
+        by_beta = np.argsort(nearest.beta)[: np.count_nonzero(nearest.converged) * thorough]
         searched = [find_design_points(_one(limit_state, case)) for case in _spread(by_beta, 3)]
         known = [p for s in searched for p in s.points if abs(p.beta - s.points[0].beta) < within]
         found += _from_known(limit_state, by_beta, known)
