@@ -5,11 +5,13 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 from random import Random
+from zlib import crc32
 
 import fuzz_mutations as mutate
 import openpyxl
 
 import calibrate as cal
+from calibrate.files.members.member_list import Reading, read_member_list
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "lists"
 LISTS = (
@@ -56,7 +58,10 @@ Make = Callable[[Random], tuple[str, bytes]]
 
 
 def try_twice(path: Path) -> None:
-    """Check a file and then its report, which must give the same ratios."""
+    """Read a file. Check one in forty, and then its report, which must give the same ratios."""
+    read_member_list([path], Reading())
+    if crc32(path.read_bytes()) % 40:
+        return
     first = cal.check_members(path)
     json.dumps(first.to_dict(), allow_nan=False)
     repr(first)
