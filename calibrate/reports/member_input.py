@@ -33,10 +33,9 @@ _MEANINGS = {
 }
 _FIRST = ("shape", "analysed_shape", "length", "free_end", "station", "case")
 _ORDER = tuple(dict.fromkeys((*_FIRST, *KINDS, *OUT_OF_SCOPE)))
-_DEFAULTS_OF_AN_EXPORT = {
-    **dict.fromkeys(LENGTHS, "Empty: the member's length. Type a length, or a share such as L/3."),
-    **dict.fromkeys(("Cb", "Cb_bottom", "Cmx", "Cmy"), "Empty: 1."),
-}
+_BRACING = (*LENGTHS, "Cb", "Cb_bottom", "Cmx", "Cmy")
+"""Columns that an export's sheet has even when they are empty."""
+_HINT = "An empty length is the member's own, and an empty Cb or Cm is 1. A length may be L/3."
 
 
 def input_sheets(source: MemberList, rows: Sequence[Row], settings: Settings) -> list[Sheet]:
@@ -53,8 +52,8 @@ def input_sheets(source: MemberList, rows: Sequence[Row], settings: Settings) ->
 
 def _members(source: MemberList, members: Sequence[Row]) -> Table:
     rows = [row for member in members for row in (member, *member.further)]
-    offered = _DEFAULTS_OF_AN_EXPORT if any(row.forces for row in rows) else {}
-    used = {name for row in rows for name in row.cells} | offered.keys()
+    offered = set(_BRACING if any(row.forces for row in rows) else ())
+    used = {name for row in rows for name in row.cells} | offered
     # A row may have been refused for want of a unit, which a heading must not then supply.
     has_default_units = source.system == US and not any(row.error for row in rows)
     columns: dict[str, list[object]] = {"member": [row.label for row in rows]}
@@ -71,7 +70,7 @@ def _members(source: MemberList, members: Sequence[Row]) -> Table:
                 unit, cells = usual, [_without_unit(cell, usual, KINDS[name]) for cell in cells]
         heading = f"{name} [{unit}]" if unit else name
         columns[heading] = list(cells)
-        hints |= {heading: offered[name]} if name in offered else {}
+        hints |= {heading: _HINT} if name == "Lb" and offered else {}
     for heading in dict.fromkeys(heading for row in rows for heading in row.carried):
         is_taken = heading in source.kept or heading in columns
         title = f"{KEPT_PREFIX} {heading}" if is_taken else heading

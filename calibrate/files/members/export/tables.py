@@ -13,7 +13,7 @@ from calibrate.files.members.column import letters
 from calibrate.files.reading import decode
 from calibrate.files.tables.csv_file import csv_grid
 from calibrate.files.tables.grid import Grid, Line, Unreadable, as_text, check_cell_count
-from calibrate.files.tables.header import split_unit
+from calibrate.files.tables.header import expected_count, split_unit
 from calibrate.files.tables.numerals import marks_shown, to_value
 from calibrate.files.tables.xlsx_file import Workbook
 from calibrate.model.arrays import Array
@@ -194,7 +194,9 @@ def csv_tables(content: bytes, file: str) -> Iterator[ExportTable]:
 
 
 def _table(title: str, source: Grid, lines: list[Line]) -> ExportTable:
-    start = next((at for at, line in enumerate(lines) if title_of(line) is None), len(lines))
+    below = [at for at, line in enumerate(lines[:10]) if title_of(line) is None] or [len(lines)]
+    headers = (at for at in below if at < len(lines) and expected_count(lines[at], _EXPECTED) > 1)
+    start = next(headers, below[0])
     header = lines[start] if start < len(lines) else Line(lines[-1].number + 1, [])
     body = lines[start + 1 :]
     # A table without quantities has an empty row here, and SAP2000 writes "Text" for a name's unit.
