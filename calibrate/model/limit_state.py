@@ -7,15 +7,16 @@ for each case. A batch whose parameters are all scalars takes any number.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
 
 from calibrate.model.arrays import Array, Column, Index, take
+from calibrate.model.expressions.branches import divisors
 from calibrate.model.expressions.derivatives import derivative
-from calibrate.model.expressions.expression import ZERO, Expression
+from calibrate.model.expressions.expression import ZERO, Expression, symbol
 from calibrate.model.expressions.program import Program, evaluate
 from calibrate.model.marginal import Marginal
 
@@ -105,6 +106,21 @@ class ExpressionLimitState:
             return hessian
         rotated = self.cholesky.swapaxes(1, 2) @ np.moveaxis(hessian, -1, 0) @ self.cholesky
         return np.moveaxis(rotated, 0, -1)
+
+    def without_poles(self, count: int, **constants: Column) -> ExpressionLimitState:
+        """g times its divisors, each signed as at the medians and with these further constants.
+
+        That has the same design points. But past an Euler load it stays negative, where g turns
+        positive again and FORM could step over the thin region of failure before it.
+        """
+        g, sides = self.expression, {}
+        if not (found := divisors(g, frozenset(self.marginals))):
+            return self
+        medians = {**self.constants, **constants, **self.to_x(np.zeros((self.dimension, count)))}
+        for number, divisor in enumerate(found):
+            sides[f"[sign {number}]"] = np.where(evaluate(divisor, medians) < 0, -1.0, 1.0)
+            g = g * divisor * symbol(f"[sign {number}]")
+        return replace(self, expression=g, constants={**self.constants, **sides})
 
     def take(self, index: Index) -> ExpressionLimitState:
         cholesky = self.cholesky

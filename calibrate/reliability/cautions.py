@@ -8,7 +8,10 @@ import numpy as np
 from scipy import special
 
 from calibrate.errors import listing
+from calibrate.model.expressions.branches import divisors
+from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.reliability.counted import EvaluationCounter
+from calibrate.reliability.form import batch
 from calibrate.reliability.outcome import Outcome
 
 _OFF = 1.25  # The factor on pf from which an approximation is called off.
@@ -22,7 +25,7 @@ _RESTS_ON_DESIGN_POINTS = ("form", "sorm", "line", "importance")
 def with_cautions(outcome: Outcome, counter: EvaluationCounter) -> Outcome:
     parts = (_on_moments, _on_design_points, _on_approximations, _on_system, _on_sampling)
     warnings = list(outcome.problem.warnings)
-    warnings += [warning for part in (*parts, _on_surface) for warning in part(outcome)]
+    warnings += [warning for part in (*parts, _on_surface, _on_poles) for warning in part(outcome)]
     warnings += _on_undefined(outcome, counter)
     return replace(outcome, warnings=tuple(warnings), trusted=_is_trusted(outcome))
 
@@ -201,6 +204,23 @@ def _on_surface(outcome: Outcome) -> Iterator[str]:
             "A surface knows only the region that it was fitted to. g was tried at too few other "
             "points to rule out another failure mode. If it may have one, use the method auto."
         )
+
+
+def _on_poles(outcome: Outcome) -> Iterator[str]:
+    """A sampler takes g as it is written, also where an amplifier 1/(1 − N/Ncr) is negative."""
+    source = outcome.problem.limit_state()
+    if outcome.estimate is None or not isinstance(source, ExpressionLimitState):
+        return
+    for divisor in divisors(source.expression, frozenset(source.marginals)):
+        pole = batch.solve(replace(source, expression=divisor), np.zeros((source.dimension, 1)))
+        beyond = float(special.ndtr(-abs(pole.beta[0])))
+        if beyond > 0.02 * np.nan_to_num(outcome.pf) and source.value(1.001 * pole.u)[0] > 0:
+            yield (
+                f"g has a pole, and is positive again beyond it, with a probability of about "
+                f"{beyond:.2g} that pf leaves out. If that is buckling, count it as failure: "
+                "write g as min(g, Ncr - N)."
+            )
+            return
 
 
 def _on_undefined(outcome: Outcome, counter: EvaluationCounter) -> Iterator[str]:

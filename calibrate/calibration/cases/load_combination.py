@@ -59,7 +59,7 @@ def situation_batches(study: Study, family: Family, batch: Batch, z: Array) -> l
         if not members.size:
             continue
         present = roles.accompany(leading)
-        build = partial(_situation, study, family, batch, roles, leading)
+        build = partial(_situation, study, family, batch, z, roles, leading)
         for name in present if leading else ():
             # Where its effect is in doubt, a load is there if that lowers β under today's factors.
             if (at := members[roles.doubtful(leading, name)[members]]).size:
@@ -110,6 +110,7 @@ def _situation(
     study: Study,
     family: Family,
     batch: Batch,
+    z: Array,
     roles: LoadRoles,
     leading: str,
     members: Array,
@@ -133,6 +134,7 @@ def _situation(
     with naming_the_case(study, family, cases):
         cholesky = nataf_factor(marginals, study.correlations)
     limit_state = replace(limit_state, marginals=marginals, cholesky=cholesky)
+    limit_state = limit_state.without_poles(len(members), z=z[members])
     rarely = roles.reverses(leading, present)[members] if leading else np.False_
     return SituationBatch(batch, members, leading, limit_state, _start(marginals, leading, rarely))
 

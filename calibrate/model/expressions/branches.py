@@ -1,6 +1,10 @@
 """The branches of an expression with kinks, each of which may have its own design point."""
 
+from functools import lru_cache
+
 from calibrate.model.expressions.expression import COMPARISONS, Expression, apply, walk
+
+_UNBOUNDED = ("+", "-", "*", "/", "^", "neg", "min", "max", "abs", "sqrt")
 
 
 def branches(expression: Expression, most: int) -> list[Expression]:
@@ -34,6 +38,25 @@ def switches(expression: Expression, most: int) -> list[Expression]:
     """For each comparison, an expression that is 0 where it turns, and where g may so jump."""
     tests = (node for node in walk([expression]) if node.operation in COMPARISONS)
     return [test.arguments[0] - test.arguments[1] for test in tests][:most]
+
+
+@lru_cache(maxsize=1024)
+def divisors(g: Expression, random: frozenset[str]) -> list[Expression]:
+    """What g is divided by and the random variables could make 0, as they can 1 − N/Ncr.
+
+    Those inside a `where` or a bounded function are left out.
+    """
+    found = []
+    for node in walk([g], lambda node: node.operation in _UNBOUNDED and bool(node.names & random)):
+        if node.operation == "/":
+            found.append(node.arguments[1])
+        elif node.operation == "^" and node.arguments[1].value < 0:
+            found.append(node.arguments[0] ** -node.arguments[1].value)
+    return [
+        divisor
+        for divisor in dict.fromkeys(found)
+        if any(n.operation in ("+", "-", "cos") and n.names & random for n in walk([divisor]))
+    ]
 
 
 def arguments_of_min(expression: Expression) -> list[Expression]:

@@ -207,11 +207,16 @@ class _Search:
         return min(nearer, key=lambda u: float(u @ u), default=None)
 
     def _branch_points(self) -> Array:
-        source, points = self.limit_state.source, [np.empty((self.limit_state.dimension, 0))]
+        """The design points of each branch of g, and of g without its poles."""
+        source, n = self.limit_state.source, self.limit_state.dimension
+        points = [np.empty((n, 0))]
         if isinstance(source, ExpressionLimitState):
             # Counted apart, since a branch alone may be undefined where g is not.
             counter = EvaluationCounter()
             points += [u for _, u in starts.on_branches(source, np.array([40.0]), counter)]
+            if (cleared := source.without_poles(1)) is not source:
+                found = batch.solve(CountedLimitState(cleared, counter), np.zeros((n, 1)))
+                points.append(found.u[:, found.converged])
             self.limit_state.counter.add(counter.evaluations)
         return by_length(np.hstack(points))
 

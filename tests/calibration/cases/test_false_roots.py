@@ -74,6 +74,18 @@ def test_a_pole_above_the_design_leaves_it_alone(resistance, load, z):
     assert run(study).current.z == pytest.approx([z])
 
 
+@pytest.mark.parametrize("amplifier", ["1 / (1 - S / z)", "(1 - S / z)^-1", "-1 / (S / z - 1)"])
+@pytest.mark.parametrize("bow", [1e-4, 0.01, 0.2])
+def test_form_does_not_step_over_the_failures_before_a_pole(amplifier, bow):
+    effect = f"S / 20 + {bow} * {amplifier}"
+    load = optimize.brentq(lambda s: s / 20 + bow / (1 - s / 2) - 1, 0, 2 - 1e-12)
+    beta = np.log(load * np.sqrt(1.04)) / np.sqrt(np.log(1.04))
+    study = lognormal_pair(resistance="1", load_effect=effect, factors={"gamma": 2})
+    assert run(study).current.beta == pytest.approx([beta])
+    problem = cal.Problem(f"1 - ({effect})", S=cal.Lognormal(1, cov=0.2), z=2)
+    assert cal.form(problem).beta == pytest.approx(beta, abs=1e-5)
+
+
 def test_a_member_that_passes_only_when_buckled_is_refused():
     study = lognormal_pair(design_resistance="1", combinations={"a": "2 / (1 - 4 / z)"}, factors={})
     with pytest.raises(cal.InputError, match="no z makes"):

@@ -121,6 +121,13 @@ def test_an_estimate_that_rests_on_a_few_samples_is_not_trusted(seed):
     assert not result.trusted and warned(result, "rests on only")
 
 
+@pytest.mark.parametrize("g, told", [("{}", True), ("min({}, 3 - x)", False)])
+def test_the_safe_side_beyond_a_pole_is_pointed_out(g, told):
+    result = cal.analyse(in_plane(g.format("1 - 0.1 / (1 - x / 3)")), "mc", cov=0.05)
+    assert warned(result, "has a pole") == told
+    assert agrees(result, tail(2.7) - told * tail(3))
+
+
 def test_importance_sampling_adapts_where_there_is_no_design_point():
     result = cal.analyse(in_plane("where(x + y > 6, -1, 1)"), "importance")
     assert "adapted" in result.to_dict()["basis"] and agrees(result, tail(6 / np.sqrt(2)))
