@@ -59,6 +59,8 @@ def read_member_list(paths: Sequence[Path], reading: Reading) -> MemberList:
             raise InputError(message, place=str(file.path))
     if is_list:
         return _typed_list(first, reading)
+    if reading.columns and reading.bracing is None:
+        raise InputError("an export's own headings are fixed. Leave it out.", place="--column")
     if not isinstance(reading.bracing, Path):
         records = None if reading.bracing is None else _bracing_records(reading.bracing, reading)
         return export_list(files, reading.fill, reading.loads, records, reading.units)

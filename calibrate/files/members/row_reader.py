@@ -16,7 +16,6 @@ from calibrate.files.members.shape_table import w_shapes
 from calibrate.files.members.stations import join_sections
 from calibrate.files.members.typed_cells import LOAD_KINDS, Notation, share_of_span, unit_of
 from calibrate.files.tables.grid import Unreadable, as_text
-from calibrate.files.tables.numerals import Ambiguous
 from calibrate.files.tables.quantities import AmbiguousNumberError
 from calibrate.model.keys import folded, keyword, shown
 from calibrate.steel.basis import yes_or_no
@@ -120,9 +119,9 @@ class RowReader:
                 except InputError as error:
                     error.place = typed.place() if typed.place else ""
                     row.refuse(error)
-                    # Marked, or the report's other numbers would settle it when checked again.
+                    # Marked, or it might pass for a plain number when the report is checked.
                     is_open = isinstance(error, AmbiguousNumberError)
-                    is_open = is_open or isinstance(typed.cell, Ambiguous)
+                    is_open = is_open or isinstance(typed.cell, Unreadable)
                     saved.append(f"{typed.cell} ?" if is_open else typed.cell)
             row.cells[name] = saved[0] if len(saved) == 1 else " + ".join(map(_text, saved))
         return reading
@@ -231,6 +230,11 @@ class RowReader:
             for name, terms in amounts.items()
             if name != "point_at" and not terms[0].is_share
         }
+        for name, terms in amounts.items():
+            if len(terms) > 1 and name != "point_at":  # Saved so that no term borrows a unit.
+                units = (term.unit or shown_unit(KINDS[name], self.system) for term in terms)
+                texts = (f"{as_text(t.value)} {u.name}" for t, u in zip(terms, units, strict=True))
+                row.cells[name] = " + ".join(texts)
         length, is_free = given.pop("length", None), bool(given.pop("free_end", 0))
         if length and "span" not in given and any(n.startswith(_SPAN_LOADS) for n in amounts):
             given["span"] = length

@@ -275,6 +275,23 @@ def test_an_option_that_fills_no_cell_is_warned_of():
     assert "--Lb was not used" in checked.warnings[0]
 
 
+def test_loads_in_several_units_are_added_the_same_from_the_report():
+    first = cal.check_members(written("Size,Span,Lb,w_D,SDL (plf),w_L|W16x26,24.5,0,0.3,150,0.8"))
+    again = cal.check_members(first.to_excel("checked.xlsx"))
+    assert again[0].checks["flexure"]["ratio"] == pytest.approx(RATIO)
+
+
+def test_a_cell_that_was_refused_stays_refused_in_the_report():
+    book = openpyxl.Workbook()
+    book.active.append(["shape", "Lb", "M_D"])
+    book.active.append(["W16x26", 0, 45000])
+    book.active["C2"].number_format = "#,##0,"  # Shown as 45.
+    book.save("list.xlsx")
+    first = cal.check_members("list.xlsx")
+    assert first[0].error
+    assert cal.check_members(first.to_excel("checked.xlsx"))[0].error
+
+
 def test_what_excel_shows_counts():
     book = openpyxl.Workbook()
     sheet = book.active
