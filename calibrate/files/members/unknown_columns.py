@@ -35,6 +35,7 @@ def is_harmless(column: Column) -> bool:
     if any(map(words.COULD_BE_A_LOAD.fullmatch, tokens)) or load_and_effect(column):
         return False
     has_numbers = any(not unit or kind_of_unit(unit) for unit in column.cell_units)
+    has_numbers = has_numbers or any(cell in (0, "0") for cell in column.cells)
     has_values = any(_VALUE_IN_WORDS.match(cell) for cell in column.cells if isinstance(cell, str))
     if has_numbers and any(map(words.GEOMETRY.fullmatch, tokens)):
         return False

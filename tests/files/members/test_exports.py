@@ -167,6 +167,7 @@ def test_each_member_gets_one_verdict_by_hand(command):
 
 
 @pytest.mark.parametrize("end", [300, -300])
+@pytest.mark.slow
 def test_each_wind_case_is_tried_alone_and_in_both_signs(end):
     tables = with_case(model(), "Gust", "Wind", end=end)
     for row in tables[BEAMS][-3:]:
@@ -189,6 +190,7 @@ def test_other_units(units):
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+@pytest.mark.slow
 def test_csv_in_one_file_in_several_and_in_a_folder(delimiter):
     assert_same(read_member_list([saved_as_text(model(), "all.csv", delimiter)], Reading()))
     Path("tables").mkdir()
@@ -197,6 +199,7 @@ def test_csv_in_one_file_in_several_and_in_a_folder(delimiter):
     assert_same(read_member_list([Path("tables")], Reading()))
 
 
+@pytest.mark.slow
 def test_the_command_takes_several_files(command):
     files = [saved_as_text({t: rows}, f"{t}.csv") for t, rows in model().items()]
     assert len(command("check", *files, "--json").json["members"]) == 2
@@ -279,6 +282,7 @@ def test_a_missing_table_is_named_with_the_way_to_export_it(tables, title):
         read({own: rows for own, rows in tables().items() if own != title})
 
 
+@pytest.mark.slow
 def test_a_member_that_cannot_be_checked_keeps_its_row(command):
     tables = model()
     del tables[COLUMNS]
@@ -375,6 +379,7 @@ def test_earthquake():
     assert column.checks["compression"]["demand"] == pytest.approx(1.4 * 140 + 1.3 * 200 + 150)
 
 
+@pytest.mark.slow
 def test_no_load_passes_unread_in_silence():
     tables = with_case(model(), "SpecX", P=-50, w=1, kind="LinRespSpec", step=("Max", None))
     tables[PATTERNS].append(["Snow", "Snow", 0])
@@ -391,6 +396,7 @@ def test_no_load_passes_unread_in_silence():
     } == {50, -50}
 
 
+@pytest.mark.slow
 def test_a_case_without_rows_for_one_member_is_named():
     tables = model()
     tables[COLUMNS] = [row for row in tables[COLUMNS] if row[3] != "Live"]
@@ -476,6 +482,7 @@ def test_the_options_of_an_export_are_refused_for_a_list(option):
 
 
 @pytest.mark.parametrize("metric", [False, True])
+@pytest.mark.slow
 def test_the_result_can_be_edited_and_checked_again(metric):
     tables = model()
     if metric:  # The same figures, as kN and m.

@@ -171,8 +171,9 @@ def test_a_column_that_could_change_the_verdict_stops_the_list(heading, cell):
     with pytest.raises(Question, match=heading.split(" (")[0]) as asked:
         rows(text)
     keep = asked.value.choices[-1]
-    checked = cal.check_members("list.csv", **{keep.option: [keep.value]})
-    assert list(checked.to_dict()["members"][0]["carried"].values()) == [cell]
+    assert keep.option == "column"
+    (row,) = rows(text, columns=dict([keep.value.split("=")]))
+    assert (list(row.carried.values()), row.error) == ([cell], None)
 
 
 @pytest.mark.parametrize("group", ["Factored loads", "Reactions"])
@@ -182,6 +183,7 @@ def test_the_upper_heading_counts(group, below):
         rows(f"Mark,Size,Span,Lb,{group},|,,,,{below}|B1,W16x26,24.5,0,450,800")
 
 
+@pytest.mark.slow
 def test_a_question_is_answered_with_an_option_and_not_asked_again(command):
     written("Mark,Size,Span,Lb,DL,LL,Foo|B1,W16x26,24.5,0,450,800,7")
     asked = command("check", "list.csv")
@@ -196,6 +198,7 @@ def test_a_question_is_answered_with_an_option_and_not_asked_again(command):
     assert (read["Mark"], read["DL"]) == ("member", "w_D")
 
 
+@pytest.mark.slow
 def test_a_typed_schedule_is_checked_the_same_from_its_report(command):
     written(
         "Mark,Level,Size,Camber,Span (ft-in),Lb,Trib,DL (psf),SDL (psf),LL,Grade,point_L,point_at|"
@@ -275,6 +278,7 @@ def test_an_option_that_fills_no_cell_is_warned_of():
     assert "--Lb was not used" in checked.warnings[0]
 
 
+@pytest.mark.slow
 def test_loads_in_several_units_are_added_the_same_from_the_report():
     first = cal.check_members(written("Size,Span,Lb,w_D,SDL (plf),w_L|W16x26,24.5,0,0.3,150,0.8"))
     again = cal.check_members(first.to_excel("checked.xlsx"))
