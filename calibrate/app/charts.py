@@ -27,7 +27,9 @@ SYMBOLS: tuple[str, ...] = (
 )
 SYMBOLS += ("emptyCircle", "emptyRect")
 GREY = "#444444"
-_FONT = {"fontSize": 15, "color": "#1b1f23"}
+EM = "parseFloat(getComputedStyle(document.body).fontSize)"
+"""The page's font size, which grows with the screen. A key that starts with : is JavaScript."""
+_FONT = {":fontSize": f"{EM} - 1", "color": "#1b1f23"}
 
 
 def look(number: int) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from nicegui import ui
 
 from calibrate.app.blocks import Box, button, message
+from calibrate.app.cells import Cell
 from calibrate.app.jobs import Compute, Inputs, Job, explained
 from calibrate.app.study.edits import as_text
 from calibrate.app.work import Tab
@@ -212,7 +213,33 @@ class View:
                 ui.label(f"Your answers: {'. '.join(said)}.")
                 button("Ask again", lambda: self.change("ask again", answers={}))
 
+        def has_table() -> bool:
+            return any(not name.lower().endswith(".toml") for name in self.inputs["files"])
+
+        self.when(has_table, self._row_choices)
         self.given(lambda: self.inputs["answers"] or None, draw)
+
+    def _row_choices(self) -> None:
+        """A warning about a row that was left out names these as its cure."""
+
+        def field(label: str, option: str) -> None:
+            def rows() -> str:
+                return "; ".join(self.inputs["answers"].get(option, ()))
+
+            def commit(text: str) -> None:
+                answers = {k: v for k, v in self.inputs["answers"].items() if k != option}
+                typed = [part.strip() for part in text.split(";") if part.strip()]
+                self.change(label, answers=answers | ({option: typed} if typed else {}))
+
+            ui.label(label).classes("note")
+            cell = Cell(label, rows(), commit)
+            cell.frame.style("width: 6em")
+            cell.box.props["placeholder"] = "7; 9-12"
+            self.watch(rows, cell.show)
+
+        with ui.element().classes("line"):
+            field("Keep row", "keep_rows")
+            field("Skip row", "skip_rows")
 
     def fading(self, job: Job[Any], is_stale: Callable[[], bool] | None = None) -> ui.element:
         """A container that is greyed while the job's result is out of date."""

@@ -143,6 +143,26 @@ def test_pins_undo_and_a_second_tab(page, small, context, address):
     expect(page.get_by_label("target_beta", exact=True)).to_have_value("3.5")
 
 
+def test_a_row_that_the_reader_left_out_can_be_kept(page, tmp_path):
+    study, sites = tmp_path / "own.toml", tmp_path / "sites.csv"
+    study.write_text('code = "piles"\n[cases]\nsite = "sites.csv"')
+    sites.write_text("name,weight\na,1\nb,2\nc,4\nd,3\nTotal,10\n")
+    upload(page, study, sites)
+    left_out = page.get_by_text("left out line 6")
+    expect(left_out).to_be_visible()
+    open_tab(page, "Statistics")
+    page.get_by_label("variables.R.dist").select_option("gev")
+    type_in(page, "variables.R.shape", "-0.1")
+    expect(page.get_by_text("Out of date")).to_have_count(0)
+    settle(page)
+    expect(left_out).to_be_visible()
+    assert len(dots(page)) == 4
+    type_in(page, "Keep row", "6")
+    expect(left_out).to_have_count(0)
+    settle(page)
+    assert len(dots(page)) == 5
+
+
 def test_a_file_that_is_no_study_loses_nothing(page, small):
     Path("bad.toml").write_text("title = \n")
     upload(page, Path("bad.toml").resolve())

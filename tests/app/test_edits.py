@@ -3,6 +3,8 @@ import copy
 import pytest
 
 from calibrate.app.study.edits import CHANGED, blamed, edited, with_edit
+from calibrate.app.study.receive import replacements
+from calibrate.app.study.sweeps import typed_values
 from calibrate.errors import InputError
 
 CITED = {"source": "A book", "status": "confirmed"}
@@ -76,3 +78,20 @@ def test_the_cell_at_the_errors_place_is_blamed_before_the_latest():
     edits = {COV: "-1", ("target_beta",): "4"}
     assert blamed(InputError("", path=("variables", "Q")), edits) == COV
     assert blamed(InputError("", path=("resistance",)), edits) == ("target_beta",)
+
+
+def test_a_fitted_bias_keeps_the_studys_scale_or_asks():
+    fitted = {"dist": "lognormal", "bias": 1.1, "cov": 0.05, "nominal": 355.0}
+
+    def means(**old):
+        found = replacements({"dist": "normal", "cov": 0.1} | old, fitted).values()
+        return [new["bias"] * new.get("nominal", 1) for new in found]
+
+    assert means(mean=1.0, nominal=0.83) == pytest.approx([1.1 * 0.83])
+    assert means(bias=1.05) == means(mean=1.0, fractile=0.05) == [1.1]
+    assert means(mean=1.15) == pytest.approx([1.1, 1.1 * 1.15])
+
+
+@pytest.mark.parametrize("text", ["3.3,3.8", "3.3, 3.8", "3,3; 3,8", "3,3 3,8", "3,3, 3,8"])
+def test_the_values_of_a_sweep(text):
+    assert typed_values(text) == [3.3, 3.8]

@@ -45,8 +45,8 @@ def _facts(tried: Tried, detail: CaseDetail) -> None:
     ui.label(
         f"Under {under(tried)}: β = {cell_text(detail.beta, '.3f')} by "
         f"{METHOD_NAMES[tried.method]}, against a target of "
-        f"{cell_text(target, '.2f')}. z = {detail.z:.5g}. "
-        f"Combination {labels.heading(detail.combination)} governs{leading}."
+        f"{cell_text(target, '.2f')}. z\xa0=\xa0{detail.z:.5g}. "
+        f"The combination ‘{labels.heading(detail.combination)}’ governs{leading}."
     )
     columns: dict[str, Cells] = {"variable": [labels.caption(name) for name in detail.alpha]}
     columns["α"] = list(detail.alpha.values())

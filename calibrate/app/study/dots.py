@@ -127,10 +127,10 @@ class _Dots:
         names = [labels.heading(cell_text(label)) for label in groups.labels] + [f"no {axis}"]
         codes = [code for code in (*range(len(groups.labels)), -1) if code in groups.codes[drawn]]
         self.cases = [drawn[groups.codes[drawn] == code] for code in codes]
-        size = 8 if len(drawn) > 200 else 12
+        size = f"{charts.EM} * {0.55 if len(drawn) > 200 else 0.75}"
         series = [
             charts.look(at)
-            | {"type": "scatter", "name": names[code], "symbolSize": size, "progressive": 0}
+            | {"type": "scatter", "name": names[code], ":symbolSize": size, "progressive": 0}
             | {"id": f"cases {at}", "itemStyle": {"opacity": 0.75}, "emphasis": {"scale": 1.6}}
             | {"large": len(codes) <= _BUILT_IN_SYMBOLS, "largeThreshold": 100}
             for at, code in enumerate(codes)
@@ -141,16 +141,20 @@ class _Dots:
             series += _limit("floor", self.x[drawn], outcome.objective.floors[drawn], "dotted")
         settings = charts.options(labels.heading(x_title), "β", series)
         # The axis holds still while a slider moves, so that the dots are seen to move.
-        every = np.concatenate(
-            [outcome.objective.targets, *(s.beta for s in outcome.sets.values())]
-        )
-        if np.isfinite(every).any():
-            low, high = np.nanmin(every), np.nanmax(every)
+        limits = [outcome.objective.targets, outcome.objective.floors]
+        betas = [chosen.beta for chosen in outcome.sets.values()]
+        every = np.concatenate([one for one in (*limits, *betas) if one is not None])
+        if (every := every[np.isfinite(every)]).size:
+            low, high = every.min(), every.max()
             settings["yAxis"][":min"] = f"v => Math.floor(2 * Math.min(v.min, {low}) - 0.2) / 2"
             settings["yAxis"][":max"] = f"v => Math.ceil(2 * Math.max(v.max, {high}) + 0.2) / 2"
-        settings["xAxis"]["boundaryGap"] = ["2%", "2%"]
+        margin = "0.03 * (v.max - v.min || 1)"
+        settings["xAxis"] |= {":min": f"v => v.min - {margin}", ":max": f"v => v.max + {margin}"}
+        settings["xAxis"]["axisLabel"] |= {"showMinLabel": False, "showMaxLabel": False}
         settings["legend"]["type"] = "plain"
-        settings["grid"]["top"] = 14 + 24 * (1 + sum(len(names[c]) + 6 for c in codes) // 85)
+        lines = 1 + sum(len(names[code]) + 5 for code in codes) // 95
+        top, right = (f"{charts.EM} * {ems}" for ems in (1 + 1.5 * lines, 6))
+        settings["grid"] = {"left": 70, "bottom": 52, ":top": top, ":right": right}
         settings["tooltip"][":formatter"] = (
             "p => p.value.length < 3 ? p.seriesName + ' ' + p.value[1].toFixed(2) : 'case ' + "
             "(p.value[2] + 1) + ', ' + p.seriesName + '\\nβ = ' + p.value[1].toFixed(2)"
@@ -210,11 +214,8 @@ def _limit(name: str, x: Array, values: Array, dashes: str) -> list[dict[str, An
     if len(distinct) > 4:
         dash = {"symbol": "rect", "symbolSize": [14, 2], "color": "#000", "name": name}
         return [dash | {"type": "scatter", "data": np.column_stack([x, values]).tolist()}]
-    label = {"position": "insideStartTop", "fontSize": 15, "fontWeight": "bold", "color": "#000"}
-    label |= {"backgroundColor": "#ffffffcc", "padding": 2}
-    lines = [
-        {"yAxis": v, "label": label | {"formatter": f"{name} {v:.2f}"}} for v in distinct.tolist()
-    ]
+    label = {"position": "end", ":fontSize": charts.EM, "fontWeight": "bold", "color": "#000"}
+    lines = [{"yAxis": v, "label": {"formatter": f"{name} {v:.2f}"}} for v in distinct.tolist()]
     style = {"type": dashes, "color": "#000", "width": 2}
     marks = {"symbol": "none", "silent": True, "precision": 6, "lineStyle": style, "data": lines}
-    return [{"type": "scatter", "data": [], "markLine": marks}]
+    return [{"type": "scatter", "data": [], "markLine": marks | {"label": label}}]

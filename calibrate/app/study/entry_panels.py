@@ -141,6 +141,20 @@ def _variable(editor: Editor, name: str, path: KeyPath) -> None:
     sent = editor.view.inputs["edits"].get(path)
     first = sent if isinstance(sent, Mapping) else entry_at(editor.opened.entries, path)
     given = {*entry, *(first if isinstance(first, Mapping) else ())}
+
+    def further_keys() -> list[str]:
+        """Those that a newly chosen distribution takes beside its moments, such as its bounds."""
+        chosen = DISTRIBUTIONS.get(editor.view.inputs["edits"].get((*path, "dist")))
+        return [key for key in chosen.beside_moments if key not in given] if chosen else []
+
+    def further_cells(keys: list[str]) -> None:
+        if keys:
+            own = Editor(editor.view, editor.opened)
+            with ui.element().classes("numbers"):
+                for key in keys:
+                    own.field(key, (*path, key))
+            own.follow()
+
     with ui.element().classes("stack tight entry"):
         ui.label(name).classes("strong")
         with ui.element().classes("numbers"):
@@ -148,6 +162,7 @@ def _variable(editor: Editor, name: str, path: KeyPath) -> None:
             for key in VARIABLE_KEYS:
                 if key in given and key not in _NOT_NUMBERS:
                     editor.field(_HEADINGS.get(key, key), (*path, key))
+        editor.view.redraw(further_keys, further_cells)
         if path[-1] != "companion" or "source" in entry:
             editor.source(path)
         if isinstance(entry.get("companion"), Mapping):

@@ -1,13 +1,14 @@
 """A variable from another view, such as a fitted one, put into the open study."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 from calibrate.app.blocks import button, heading, message
 from calibrate.app.study.editor import Editor
-from calibrate.app.study.edits import entry_at, with_edit
+from calibrate.app.study.edits import as_text, entry_at, with_edit
 from calibrate.app.study.entry_panels import definitions
 from calibrate.app.study.solving import Opened
 from calibrate.app.view import View
@@ -27,7 +28,7 @@ def send_variable(view: View, name: str, entry: Mapping[str, Any], source: str =
     given |= {"source": source, "status": "unconfirmed"} if source else {}
     with ui.dialog(value=True) as dialog, ui.card().classes("stack").style("width: 44em"):
         heading(f"Send {name} to the study")
-        study_view.status(job)
+        study_view.when(lambda: job.running, lambda: study_view.status(job))
         study_view.redraw(
             lambda: job.fresh,
             lambda fresh: _choose(study_view, job.result, name, given) if fresh else _none_open(),
@@ -58,18 +59,18 @@ def _choose(view: View, opened: Opened, name: str, given: dict[str, Any]) -> Non
         if at is None:
             return
         old = entry_at(editor.data, paths[at])
-        new = _replacement(old or {}, given)
         if old:
             ui.label(f"Now: {written(old)}")
-        ui.label(f"New: {written(new)}").classes("strong")
         if not old:
             message(f"It counts once a formula under Combinations uses {name}.", "note")
         elif "bias" not in given:
             message(
-                "This is in the units of the data, and is not relative to a nominal value. If the "
-                "study's variables are, fit again with the nominal value."
+                "this fit is in the units of the data. If the study works with ratios to nominal "
+                "values, cancel, and give the fit its nominal value."
             )
-        button("Send", lambda: send(paths[at], new), main=True)
+        for words, new in replacements(old or {}, given).items():
+            ui.label(f"New: {written(new)}").classes("strong")
+            button(words, partial(send, paths[at], new), main=True)
 
     def send(path: KeyPath, new: dict[str, Any]) -> None:
         edits = with_edit(opened.entries, view.inputs["edits"], path, new)
@@ -80,11 +81,21 @@ def _choose(view: View, opened: Opened, name: str, given: dict[str, Any]) -> Non
     view.redraw(lambda: chooser.value, preview)
 
 
-def _replacement(old: Mapping[str, Any], given: dict[str, Any]) -> dict[str, Any]:
-    """A bias keeps the study's nominal value, and a load keeps how it varies in time."""
+def replacements(old: Mapping[str, Any], given: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """The new entry by the words of its button: two, where the old one leaves a doubt.
+
+    A bias keeps the study's nominal value, and a load keeps how it varies in time.
+    """
     new = given | {key: old[key] for key in _IN_TIME if key in old}
-    if "bias" in given and old:
-        new.pop("nominal", None)
-        if "nominal" in old or ("mean" in old and "fractile" not in old):
-            new["nominal"] = old.get("nominal", old.get("mean"))
-    return new
+    if "bias" not in given or not old:
+        return {"Send": new}
+    new.pop("nominal", None)
+    if "nominal" in old:
+        return {"Send": new | {"nominal": old["nominal"]}}
+    if (mean := old.get("mean", 1)) == 1:
+        return {"Send": new}
+    # Such a mean may be a model's old bias, or the size that the new bias is to multiply.
+    return {
+        "Send, with the bias as its mean": new,
+        f"Send, with the bias times {as_text(mean)}": new | {"nominal": mean},
+    }

@@ -39,6 +39,7 @@ def build(view: View) -> None:
     opened = view.work.jobs["opened"]
     view.job("checked", check, needs=(), after=view.work.jobs["proposal"])
     _toolbar(view)
+    view.answers()
 
     def body(found: Same) -> None:
         if found.value:
@@ -72,14 +73,15 @@ def _toolbar(view: View) -> None:
         if code:
             view.change(f"open {code}", code=code, files={}, **FRESH_START)
 
-    def chooser(state: tuple[str, str]) -> None:
-        code, own = state
-        choices = {"": own} | _codes() if own else _codes()
-        Cell("Built-in code", "" if own else code, choose, choices)
+    def chooser(own: str) -> None:
+        def chosen() -> str:
+            return "" if own else str(view.inputs["code"])
+
+        cell = Cell("Built-in code", chosen(), choose, {"": own} | _codes() if own else _codes())
+        view.watch(chosen, cell.show)
 
     with blocks.Box().classes("line toolbar"):
-        view.redraw(lambda: (view.inputs["code"], ", ".join(view.inputs["files"])), chooser)
-        view.answers()
+        view.redraw(lambda: ", ".join(view.inputs["files"]), chooser)
         drop_zone(view, "Open a study", take)
         pins.pin_button(view)
         download(
