@@ -92,7 +92,11 @@ def sensitivity(problem: OptimisationProblem, x: Array, progress: Progress) -> S
             changed = partial(_objective_with, model, statistic, kind, step)
             shifts.append(shift(label, change, changed))
     shifts.sort(key=lambda s: -np.nan_to_num(np.abs([*s.factors.values()]).max(), nan=np.inf))
-    return Sensitivity(shifts, [_flatness(problem, x, at) for at in range(len(x))])
+    problem = replace(problem, solver_failures=[])
+    flatness = [_flatness(problem, x, at) for at in range(len(x))]
+    if problem.solver_failures:
+        raise NoAnswerError("there is no sensitivity: the convex solver failed beside the optimum.")
+    return Sensitivity(shifts, flatness)
 
 
 def _objective_with(model: CodeModel, statistic: _Statistic, kind: str, step: float) -> Objective:

@@ -96,7 +96,7 @@ class CodeModel:
         self, factors: Factors, cases: Array | None
     ) -> Iterator[tuple[Batch, Index, dict[str, Column]]]:
         # A joined batch works out every design equation for every case: quick for one set alone.
-        batches = self.batches if any(map(np.ndim, factors.values())) else self._joined
+        batches = self.batches if any(np.size(v) > 1 for v in factors.values()) else self._joined
         for batch in batches:
             values = batch.nominal_values
             at: Index = slice(None) if len(batches) == 1 else batch.cases

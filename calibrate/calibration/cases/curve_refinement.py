@@ -11,44 +11,53 @@ from calibrate.model.arrays import Array
 
 _MOST_NODES_TO_REFINE = 300_000
 _PLACES = np.array([0.5, 0.25, 0.75])  # Within a span.
+_FEW_SPANS = 100  # One call that tries all their places is quicker than two.
 _SURELY_SMOOTH = 0.25  # The share of the tolerance under which a span's middle is enough.
 
 
 def checked(model: CodeModel, curves: Curves, tolerance: float) -> Curves:
     """Check the curves against fresh solutions between all their nodes.
 
-    Spans that are off are halved. One that stays off is marked as unsolved.
+    Spans that are off are halved. One that stays off is marked as unsolved. A sampled β has no
+    corner, and so its quarter points are not tried.
     """
     suspect = np.ones_like(curves.solved[:, 1:])
+    within = _PLACES[: 1 if model.study.method == "sampling" else None, None]
     for refinements_left in (3, 2, 1, 0):
         which, spans = np.nonzero(suspect & curves.solved[:, :-1] & curves.solved[:, 1:])
-        which, spans, places, betas, slopes = _bent(model, curves, which, spans, tolerance)
+        if len(which) > _FEW_SPANS or model.study.method == "sampling":
+            doubtful = _doubtful(model, curves, which, spans, tolerance)
+            which, spans = which[doubtful], spans[doubtful]
+        # Beside a corner a cubic is poor and the tangents are good; they are worst where they meet.
+        places = np.vstack([spans + within, _tangents_meet(curves, which, spans)])
+        owners = np.broadcast_to(which, places.shape)
+        fresh = _solved_at(model, curves, owners.ravel(), places.ravel())
+        betas, slopes = fresh.beta.reshape(places.shape), fresh.slope.reshape(places.shape)
+        close = np.abs(betas - _read(curves, owners, places)) <= tolerance
+        bent = ~close[:-1].all(axis=0)
+        which, spans, places, betas, slopes = (
+            part[..., bent] for part in (which, spans, places, betas, slopes)
+        )
         corners = np.zeros_like(curves.solved)
         corners[which, spans] = True
-        # Beside a corner a cubic is poor and the tangents are good; they are worst where they meet.
-        cornered, meet = replace(curves, corners=corners), _tangents_meet(curves, which, spans)
-        misses = np.maximum(
-            np.abs(betas - _read(cornered, which, places)).max(axis=0),
-            np.abs(_solved_at(model, curves, which, meet).beta - _read(cornered, which, meet)),
-        )
+        cornered = replace(curves, corners=corners)
+        misses = np.abs(betas - _read(cornered, which, places)).max(axis=0)
         off = ~(misses <= tolerance)
         if not (off.any() and refinements_left and curves.beta.size <= _MOST_NODES_TO_REFINE):
             break
-        curves = _halved(curves, which, spans, betas[0], slopes)
+        curves = _halved(curves, which, spans, betas[0], slopes[0])
         suspect = corners[:, :-1].repeat(2, axis=1)
     solved = curves.solved.copy()
     solved[which[off], spans[off]] = False
     return replace(cornered, solved=solved)
 
 
-def _bent(
+def _doubtful(
     model: CodeModel, curves: Curves, which: Array, spans: Array, tolerance: float
-) -> tuple[Array, Array, Array, Array, Array]:
-    """Those of the spans that are off, the places tried in them, β there, and the middle's slope.
+) -> Array:
+    """Whether β or its slope is off in the middle of each span.
 
-    β in the middle alone will not do: beside a corner a cubic can cross the truth there, and miss
-    on both sides. Its slope is then off, and the quarter points are tried too. A sampled β has no
-    corner.
+    β alone will not do: beside a corner a cubic can cross the truth there, and miss on both sides.
     """
     cases, middle = curves.situations.case[which], spans + _PLACES[0]
     fresh = _solved_at(model, curves, which, middle)
@@ -56,14 +65,7 @@ def _bent(
     miss = np.maximum(
         np.abs(fresh.beta - beta), np.abs(fresh.slope - slope) * curves.spacing[cases]
     )
-    doubtful = ~(miss <= _SURELY_SMOOTH * tolerance)
-    which, spans, slopes = which[doubtful], spans[doubtful], fresh.slope[doubtful]
-    places = spans + _PLACES[: 1 if model.study.method == "sampling" else None, None]
-    owners = np.broadcast_to(which, places.shape)
-    quarters = _solved_at(model, curves, owners[1:].ravel(), places[1:].ravel()).beta
-    betas = np.concatenate([fresh.beta[doubtful], quarters]).reshape(places.shape)
-    bent = ~np.all(np.abs(betas - _read(curves, owners, places)) <= tolerance, axis=0)
-    return which[bent], spans[bent], places[:, bent], betas[:, bent], slopes[bent]
+    return np.asarray(~(miss <= _SURELY_SMOOTH * tolerance))
 
 
 def _halved(curves: Curves, which: Array, spans: Array, beta: Array, slope: Array) -> Curves:

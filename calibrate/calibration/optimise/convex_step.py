@@ -18,6 +18,7 @@ from calibrate.model.arrays import Array
 
 _MOST_HINGES = 500
 _MOST_FLOORS = 600
+_SHORT_STEP = 0.01  # The last steps of a descent only refine it, and need no solver.
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,10 @@ class ConvexModel:
         certain = np.max(shortfall - np.abs(margin_slopes).sum(axis=1), initial=0)
         floors = np.column_stack([margin_slopes, np.maximum(shortfall - certain, -1e3)])
         ends = np.maximum(low / radius, -1), np.minimum(high / radius, 1)
-        if (found := quadratic_program.solve(gradient, root, *ends, hinges, floors)) is None:
+        y = None if hinges.size or floors.size else _newton_step(gradient, root, *ends)
+        found = (y, 0.0) if y is not None and np.abs(y).max() * radius < _SHORT_STEP else None
+        found = found or quadratic_program.solve(gradient, root, *ends, hinges, floors)
+        if found is None:
             return None
         y, multiplier = found
         kinks = np.max(hinges @ np.append(y, 1), axis=0, initial=0).sum()
@@ -136,3 +140,16 @@ class ConvexModel:
         change = np.clip(y * radius, low, high)
         left = float(np.max(-margins - margin_slopes @ change, initial=0))
         return Step(change, gain, left, multiplier * unit / radius if margins.size else 0.0)
+
+
+def _newton_step(gradient: Array, root: Array, low: Array, high: Array) -> Array | None:
+    """The least of gradient·y + |root y|², if the bounds that hold it at y = 0 are all that do.
+
+    That is so if the Karush-Kuhn-Tucker conditions hold with the other factors free.
+    """
+    free = ~(((low == 0) & (gradient >= 0)) | ((high == 0) & (gradient <= 0)))
+    hessian, y = 2 * root.T @ root, np.zeros(len(low))
+    y[free] = np.linalg.solve(hessian[np.ix_(free, free)], -gradient[free])
+    slope = gradient + hessian @ y
+    held = ((low == 0) & (slope >= 0)) | ((high == 0) & (slope <= 0))
+    return y if np.all(np.where(free, (low <= y) & (y <= high), held)) else None
