@@ -22,7 +22,7 @@ TEXT_STYLES: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_size": 12, "font_color": NAVY},
     "strong": {"bold": True},
     "plain": {},
-    "equation": {"font_name": "Cambria", "font_size": 13, "indent": 2},
+    "equation": {"font_name": "Cambria", "font_size": 13, "align": "left", "indent": 2},
     "code": {"font_name": "Consolas", "font_size": 10},
     "note": {"italic": True, "font_color": GREY},
     "warning": {"font_color": "#7F3F00", "bg_color": "#FCE4D6"},

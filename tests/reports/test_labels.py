@@ -1,6 +1,7 @@
 """Reports speak in symbols and the study's labels, while files, JSON and DataFrames keep names."""
 
 import io
+import re
 import tomllib
 from pathlib import Path
 
@@ -108,10 +109,17 @@ def test_the_equation_follows_rows_and_named_expressions():
     assert [text.text for text in design_equation(study, study.today, "current")][1:6] == [
         "design resistance ≥ factored",
         "where design resistance = phi·z·R (otherwise); z·R / 2 (eingespannt)",
-        "where phi = 0.90 (Stahlbetonbalken); 0.85 (eingespannt)",
-        "where factored = gamma_D·D + 1.60·L − 1e-3",
-        "where gamma_D = 1.1 (eingespannt); 1.20 (otherwise)",
+        "and phi = 0.90 (Stahlbetonbalken); 0.85 (eingespannt)",
+        "and factored = gamma_D·D + 1.60·L − 1e-3",
+        "and gamma_D = 1.1 (eingespannt); 1.20 (otherwise)",
     ]
+
+
+@pytest.mark.slow
+def test_the_whole_report_prints_as_a_few_pages(tmp_path, libreoffice):
+    report = cal.run("en1990", verify=False).to_excel(tmp_path / "a.xlsx")
+    [printed] = libreoffice([report], "pdf")
+    assert 3 <= len(re.findall(rb"/Type\s*/Page\b", printed.read_bytes())) <= 8
 
 
 def test_a_console_without_greek_shows_the_names(result):

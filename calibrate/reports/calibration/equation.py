@@ -27,24 +27,26 @@ def design_equation(study: Study, factors: Mapping[str, float], of_set: str) -> 
     left = equation.typeset(*resistances) if len(resistances) == 1 else "design resistance"
     loads = {name: str(load) for name, load in study.data["combinations"].items()}
     lines = [
-        f"{left} ≥ {equation.typeset(load)}" + f"   ({name})" * (len(loads) > 1)
+        f"{left} ≥ {equation.typeset(load)}" + f"   ({study.labels.heading(name)})" * (len(loads) > 1)
         for name, load in loads.items()
     ]
     yield from (Text(line, "equation") for line in _first(lines, "combinations"))
     names = equation.names_reached([*sorted(resistances), *loads.values()])
     defined = [_RESISTANCE] * (len(resistances) > 1) + [n for n in names if n in equation.texts]
     defined.sort(key=lambda name: not equation.holds_a_factor(name))
-    lines = _first([f"where {equation.definition(name)}" for name in defined], "definitions")
+    lines = _first([equation.definition(name) for name in defined], "definitions")
     for name, line in zip(defined, lines, strict=False):
-        yield Text(line, "note", in_terminal=equation.holds_a_factor(name))
+        opening = "where" if name == defined[0] else "and"
+        yield Text(f"{opening} {line}", "note", in_terminal=equation.holds_a_factor(name))
     words = study.labels.words
-    if legend := [f"{n}: {words[n]}" for n in names if n in words and n not in equation.numbers]:
+    explained = (n for n in names if n in words and not words[n].startswith(f"{n} "))
+    if legend := [f"{n}: {words[n]}" for n in explained if n not in equation.numbers]:
         yield Text(f"{listing(legend, 20, '; ')}.", "note", in_terminal=False)
 
 
 def _first(lines: list[str], what: str) -> list[str]:
     rest = len(lines) - _MOST_LINES
-    return lines[:_MOST_LINES] + [f"and {rest} more {what}, on the sheet Inputs"] * (rest > 0)
+    return lines[:_MOST_LINES] + [f"{rest} more {what} are on the sheet Inputs"] * (rest > 0)
 
 
 class _Equation:
