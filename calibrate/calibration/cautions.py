@@ -10,8 +10,9 @@ from calibrate.calibration.cases.sizing import size
 from calibrate.calibration.factor_sets import FactorSet
 from calibrate.calibration.optimise.optimiser import Optimum
 from calibrate.calibration.sizing_cautions import default_nominals, of_sizes
-from calibrate.calibration.study.axes import TARGET, all_rows, own
+from calibrate.calibration.study.axes import all_rows, own
 from calibrate.calibration.study.batches import Batch
+from calibrate.calibration.study.keys import TARGET
 from calibrate.calibration.study.study import Study
 from calibrate.errors import listing
 from calibrate.model.arrays import Array, Column

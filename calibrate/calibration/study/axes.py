@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from calibrate.calibration.study.keys import AXIS_KEYS, ROW_KEYS
-from calibrate.calibration.study.keys import TARGET as TARGET
+from calibrate.calibration.study.keys import AXIS_KEYS, ROW_KEYS, TARGET
 from calibrate.errors import InputError, KeyPath, under
 from calibrate.limits import MAX_CASES
 from calibrate.model import keys

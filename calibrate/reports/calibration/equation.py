@@ -27,7 +27,8 @@ def design_equation(study: Study, factors: Mapping[str, float], of_set: str) -> 
     left = equation.typeset(*resistances) if len(resistances) == 1 else "design resistance"
     loads = {name: str(load) for name, load in study.data["combinations"].items()}
     lines = [
-        f"{left} ≥ {equation.typeset(load)}" + f"   ({study.labels.heading(name)})" * (len(loads) > 1)
+        f"{left} ≥ {equation.typeset(load)}"
+        + f"   ({study.labels.heading(name)})" * (len(loads) > 1)
         for name, load in loads.items()
     ]
     yield from (Text(line, "equation") for line in _first(lines, "combinations"))

@@ -138,6 +138,14 @@ def test_struck_out_rows_are_left_out_of_any_sheet(book):
     assert "slab" in read(book, keep_rows=f"{MEMBERS}:7").data["cases"]["member"]
 
 
+def test_a_bare_name_among_rows_with_values_is_no_case_unnoticed(book):
+    sheet = book[MEMBERS]
+    sheet["A9"] = "draft"
+    with pytest.raises(cal.InputError, match=r"row 9: .*remark.*--skip-row"):
+        read(book)
+    assert "draft" not in read(book, skip_rows=9).data["cases"]["member"]
+
+
 def test_a_date_is_not_divided(command):
     with pytest.raises(cal.InputError, match=r"line 3.*date"):
         read_study(with_sites("site,dead_to_live\nclay,2.5\nrock,1/5/2026\n"))
