@@ -94,12 +94,17 @@ class Curves:
 
 @np.errstate(invalid="ignore")
 def tabulate(
-    model: CodeModel, low: Array, high: Array, spacing: float = SPACING, progress: Progress = silent
+    model: CodeModel,
+    low: Array,
+    high: Array,
+    spacing: float = SPACING,
+    progress: Progress = silent,
+    nodes: int = 0,
 ) -> Curves:
     method = model.study.method
     # A sampled β costs more and has no corners, so fewer nodes carry it.
     spacing *= 2 if method == "sampling" else 1
-    nodes = max(3, int(np.ceil(np.max((high - low) / model.stride) / spacing)) + 1)
+    nodes = nodes or max(3, int(np.ceil(np.max((high - low) / model.stride) / spacing)) + 1)
     cases, width = model.situations.case, (high - low) / (nodes - 1)
     beta, slope = np.empty((2, len(cases), nodes))
     at_once = max(1, _SOLVES_AT_ONCE // nodes // (20 if method == "sampling" else 1))

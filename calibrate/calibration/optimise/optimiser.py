@@ -19,7 +19,7 @@ from calibrate.model.arrays import DEFAULT_SEED, Array
 from calibrate.progress import Progress
 
 _NEAREST_END, _FARTHEST_END = 0.5, 1.4  # Of a first curve from today's log z.
-_PILOT_FROM, _PILOT_CASES, _PILOT_REACH = 50_000, 4000, 0.13
+_PILOT_FROM, _PILOT_CASES, _PILOT_REACH = 50_000, 4000, 0.11
 _RETABULATIONS = 5
 _FLOOR_SLACK = 1e-6
 _EXCESS_WORTH_REMOVING = (1e-5, 0.05)  # Of the lowest β over its floor.
@@ -70,7 +70,16 @@ def optimise(
     """`start` is a set to descend from, besides the usual starts."""
     model = objective.model
     given = [np.array([start[f.name] for f in model.study.free_factors])] if start else []
-    curves = first(model, progress)
+    if first is first_curves and (pilot := _pilot(objective, progress)):
+        sizes = np.log([model.size(factors, model.today_z) for factors in pilot])
+        reach = _PILOT_REACH * model.stride
+        low, high = sizes.min(axis=0) - reach, sizes.max(axis=0) + reach
+        # Two nodes with FORM's exact slopes carry so short a curve. Its error is checked below.
+        nodes = 2 if model.study.method == "form" and np.max(high - low) < 2 * SPACING else 0
+        curves = tabulate(model, low, high, progress=progress, nodes=nodes)
+        given.append(np.array([pilot[0][f.name] for f in model.study.free_factors]))
+    else:
+        curves = first(model, progress)
     spacing = SPACING
     for _ in range(_RETABULATIONS):
         optimum, reached, error = _attempt(OptimisationProblem(objective, curves), given, progress)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -23,11 +24,11 @@ class Groups:
     def _sum(self, values: Array) -> Array:
         return np.bincount(self.codes + 1, values, minlength=len(self.labels) + 1)[1:]
 
-    @property
+    @cached_property
     def counts(self) -> Array:
         return self._sum(np.ones(len(self.codes))).astype(int)
 
-    @property
+    @cached_property
     def shares(self) -> Array:
         return self._sum(self.weights)
 

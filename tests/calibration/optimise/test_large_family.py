@@ -20,3 +20,5 @@ def test_it_gets_the_factors_of_the_full_search_however_poor_the_sample(
     piloted = cal.run(study, verify=False)
     assert piloted.optimal.factors == pytest.approx(full.optimal.factors, abs=1e-3)
     assert piloted.rounded.factors == full.rounded.factors
+    nodes = [result._outcome.optimum.problem.curves.nodes for result in (piloted, full)]
+    assert nodes[0] < nodes[1]
