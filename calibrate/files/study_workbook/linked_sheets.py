@@ -80,7 +80,7 @@ class LinkedSheets:
         notes = note_columns(table)
         columns = [at for at in range(1, len(table.headings)) if at not in notes]
         names = self._names | {WORD_GAP.split(table.headings[at])[0] for at in columns}
-        for at in columns.copy():
+        for at in columns.copy() if self._records else ():
             cells = {row[at] for row in table.rows} - {None}
             if is_spare(table.headings[at], self._names) and _are_remarks(cells, names):
                 others = [row[c] for row in table.rows for c in columns if c != at]
