@@ -71,7 +71,7 @@ class Beam:
     def _deflection_curves(self) -> Array:
         if self.point_at:
             return self.deflection(np.linspace(0, self.span, _DEFLECTION_POINTS))
-        return self.deflection(self.span if self.is_cantilever else self.span / 2)
+        return np.array([[self.span**4 * (1 / 8 if self.is_cantilever else 5 / 384)], [0.0]])
 
     def _grid(self, x: Column) -> tuple[Array, Array, float]:
         """x down the rows, and the places of the point loads across."""

@@ -40,7 +40,7 @@ def of_loads(outcome: MemberOutcome, results: Results, candidate: int) -> Iterat
                 f"{name} follows {leader} down to {basis.factors[name]:g}, which lowers the roof "
                 f"live load too. To keep it, give --factor {name}={edition.factors[name]}."
             )
-    opposes = (effects[:, DEAD] * effects[:, WIND] < 0).any()
+    opposes = not basis.is_the_code and (effects[:, DEAD] * effects[:, WIND] < 0).any()
     if opposes and (combinations[combinations[:, WIND] > 0, DEAD] > 1).all():
         yield (
             "wind opposes dead load, but every combination given with W has a factor above 1 on "

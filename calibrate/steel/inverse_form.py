@@ -19,8 +19,8 @@ DOUBT = 0.003
 """Within this share of 1, h on a sphere does not settle on which side of it β lies."""
 _STEP = 1 / 64
 _U = np.arange(-FAR - 1, FAR + 1, _STEP)
-_SPHERE_STEPS, _DESIGN_POINT_STEPS = 4, 12
-_LONGEST_STEP = 2.0
+_SPHERE_STEPS, _DESIGN_POINT_STEPS = 4, 10
+_LONGEST_STEP, _SETTLED = 2.0, 2e-3
 _FIRST_RADIUS = 4.0
 _AT_ONCE = 4000
 
@@ -30,7 +30,7 @@ def highest_on_sphere(situations: Situations, radius: Array, basis: Basis) -> Ar
     highest, radius = np.empty(len(situations)), np.clip(radius, -FAR, FAR)
     for at, demand in _in_parts(situations, basis):
         b, top = radius[at], np.full(len(at), -np.inf)
-        for direction in (demand.best_tail(b), demand.at_origin):
+        for direction in (*demand.tails(), demand.at_origin):
             for _ in range(_SPHERE_STEPS):
                 h, direction, _ = demand(b * direction)
                 top = np.maximum(top, h)
@@ -44,10 +44,13 @@ def rough_design_points(situations: Situations, basis: Basis) -> Array:
     points = np.zeros((1 + len(situations.load), len(situations)))
     for at, demand in _in_parts(situations, basis):
         beta, u = demand.descend(np.full(len(at), _FIRST_RADIUS), demand.at_origin)
-        radius = np.nan_to_num(beta, nan=2 * _FIRST_RADIUS)
-        tail_beta, tail = demand.descend(radius, demand.best_tail(radius))
-        nearest = np.where((tail_beta < beta) | np.isnan(beta), tail, u)
-        points[np.ix_([0, *(1 + demand.acting)], at)] = nearest
+        for direction in demand.tails():
+            other, v = demand.descend(np.nan_to_num(beta, nan=2 * _FIRST_RADIUS), direction)
+            is_nearer = (np.abs(other) < np.abs(beta)) | np.isnan(beta)
+            beta, u = np.where(is_nearer, other, beta), np.where(is_nearer, v, u)
+        # Near the pole of B1 the steps may settle beyond a point that they saw fail.
+        is_sound = (beta <= 0) | (beta < demand.nearest_failure + _SETTLED)
+        points[np.ix_([0, *(1 + demand.acting)], at)] = np.where(is_sound, u, np.nan)
     return points
 
 
@@ -71,6 +74,7 @@ class _Demand:
         self.situations, self.table = situations, table
         self.acting = np.flatnonzero(situations.share.any(axis=(0, 2)))
         self.share, self.load = situations.share[:, self.acting], situations.load[self.acting]
+        self.nearest_failure = np.full(len(situations), np.inf)
         self.at_origin = self(np.zeros((1 + len(self.acting), len(situations))))[1]
 
     @np.errstate(all="ignore")
@@ -98,25 +102,23 @@ class _Demand:
         rise = self.table.take(at + 1, mode="wrap") - value
         return value + rise * (place - below), rise / _STEP
 
-    def best_tail(self, radius: Array) -> Array:
+    def tails(self) -> Iterator[Array]:
         """A load with a long tail has a peak of its own, far out along its axis."""
-        highest, best = np.full(len(radius), -np.inf), self.at_origin
         for variable in 1 + np.flatnonzero(self.acting):
-            u = np.zeros_like(best)
-            u[0], u[variable] = -0.28 * radius, 0.96 * radius
-            h, direction, _ = self(u)
-            highest, best = np.fmax(h, highest), np.where(h > highest, direction, best)
-        return best
+            direction = np.zeros_like(self.at_origin)
+            direction[0], direction[variable] = -0.28, 0.96
+            yield direction
 
     def descend(self, radius: Array, direction: Array) -> tuple[Array, Array]:
         """β and u; NaN where the steps have not settled."""
         for _ in range(_DESIGN_POINT_STEPS):
             u = radius * direction
             h, direction, length = self(u)
+            self.nearest_failure = np.fmin(self.nearest_failure, np.where(h > 1, radius, np.inf))
             short = np.where(h > 0, -np.log(h) * h / length, np.inf)
             step = np.clip(
                 (direction * u).sum(axis=0) + short - radius, -_LONGEST_STEP, _LONGEST_STEP
             )
             radius = np.clip(np.nan_to_num(radius + step), -FAR, FAR)
-        radius = np.where(np.abs(step) < 1e-3, radius, np.nan)
+        radius = np.where((np.abs(step) < _SETTLED) & (np.abs(h - 1) < DOUBT), radius, np.nan)
         return radius, radius * direction

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from calibrate.errors import InputError, under
 from calibrate.steel.basis import HIGHEST_TARGET, checked_target
@@ -97,7 +98,7 @@ class Member:
         given = self.given
         return given.get(f"w_{load}", 0) + given.get(f"q_{load}", 0) * given.get("tributary", 0)
 
-    @property
+    @cached_property
     def beam(self) -> Beam | None:
         if "span" not in self.given:
             return None

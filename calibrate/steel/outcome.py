@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 from calibrate.steel.code_check import ROUNDING
 from calibrate.steel.member import Member
@@ -13,8 +15,7 @@ def check_name(name: str) -> str:
     return "weak-axis flexure" if name == "flexure_weak" else name.replace("_", " ")
 
 
-@dataclass(frozen=True)
-class DesignValue:
+class DesignValue(NamedTuple):
     """One variable at the design point."""
 
     name: str
@@ -32,8 +33,7 @@ class DesignValue:
         return self.nominal * self.gamma_nominal
 
 
-@dataclass(frozen=True)
-class Reliability:
+class Reliability(NamedTuple):
     beta: float
     """NaN where `failure` says why, and where earthquake alone acts."""
     direction: str = ""
@@ -46,8 +46,7 @@ class Reliability:
     """Whether the load is so slight that β is only known to be above `beta`."""
 
 
-@dataclass(frozen=True)
-class CheckOutcome:
+class CheckOutcome(NamedTuple):
     name: str
     kind: str
     design_strength: float
@@ -114,11 +113,11 @@ class MemberOutcome:
         """By check, why FORM found no β."""
         return {n: c.reliability.failure for n, c in self.checks.items() if c.reliability.failure}
 
-    @property
+    @cached_property
     def highest_ratio(self) -> CheckOutcome | None:
         return max(self.checks.values(), key=lambda check: check.ratio, default=None)
 
-    @property
+    @cached_property
     def lowest_beta(self) -> CheckOutcome | None:
         """Of the checks that have a target. One whose β was not found counts as lowest."""
         judged = (check for check in self.checks.values() if check.target is not None)

@@ -47,14 +47,12 @@ class _Remarks:
     def __init__(self, outcome: MemberOutcome, results: Results, candidate: int) -> None:
         self.outcome, self.results, self.candidate = outcome, results, candidate
         self.member, part = outcome.sections[0], results.parts[candidate]
-        self.given, self.at, stations = self.member.given, part.start, results.stations
-        acts = stations.effects[..., part].any(axis=1) | (stations.earthquake[:, part] != 0)
-        self.has = [bool(effect.any()) for effect in np.asarray(acts)]
+        self.given, self.at = self.member.given, part.start
+        self.has = results.has_effect[candidate]
         self.bends = self.has[M] or self.has[MY]
         self.unchecked = [d for d in DIRECTIONS if results.is_unchecked[d][candidate]]
-        self.has_earthquake = bool(stations.rho[part].any())
-        self.has_Cm = bool((stations.Cm[:, part] > 0).any())
-        self.deflections = np.abs(outcome.span.deflections()) if outcome.span else None
+        self.has_earthquake = outcome.has_load(EARTHQUAKE)
+        self.deflections = np.abs(outcome.span.deflections) if outcome.span else None
 
     def _is_checked(self, check: str) -> bool:
         return check in self.outcome.checks
@@ -146,7 +144,7 @@ class _Remarks:
                 yield f"The weak-axis braces hold the {flange} flange only: Eq. E4-10{length}."
             elif "KLz" not in given:
                 yield "KLz is taken as KLy: each weak-axis brace is taken to stop twist."
-            if self.has_Cm and self.bends:
+            if self.bends and (self.results.stations.Cm[:, at] > 0).any():
                 yield "B1 is in the interaction check. The flexure checks show first-order moments."
                 yield from ["Cmx is taken as 1."] * (bool(outcome.span) and "Cmx" not in given)
         if self.results.worst[TENSION][self.candidate] >= 0 and self.has[M]:

@@ -1,7 +1,6 @@
 """The code check and β of a batch of candidates, read out as one CheckOutcome a check."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -57,6 +56,8 @@ class Results:
             self.worst[direction] = np.where(counts[at], at, -1).tolist()
             unchecked = np.logical_or.reduceat(is_loaded & ~is_known, starts)
             self.is_unchecked[direction] = unchecked.tolist()
+        acts = self.stations.effects.any(axis=1) | (self.stations.earthquake != 0)
+        self.has_effect = np.logical_or.reduceat(acts, starts, axis=1).T.tolist()
         self.worst_interaction = batch.highest(self.code.interaction.ratio).tolist()
         self._targets = targets_by_check(self.stations)
         self._lowest: dict[tuple[int, int], tuple[Betas, int]] = {}
@@ -104,8 +105,7 @@ class Results:
             if check and found:
                 betas, situation = found
                 target = float(self._targets[position, betas.situations.station[situation]])
-                check = replace(
-                    check,
+                check = check._replace(
                     reliability=self._reliability(betas, situation),
                     target=None if math.isnan(target) else target,
                 )

@@ -1,7 +1,7 @@
 """The lightest shape that meets the code, and the lightest that meets the target as well.
 
-Every shape is put to the code. β does not rise steadily with weight, so the shapes that pass are
-then tried in order of weight, a few for each member at a time.
+Shapes are put to the code from the lightest up. β does not rise steadily with weight, so those
+that pass are then tried in order of weight, a few for each member at a time.
 
 A shape that fails at one station fails. So shapes are ruled out at a member's worst stations
 alone, and none is accepted until it has passed at all of them.
@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calibrate.model.arrays import Array
-from calibrate.progress import Progress, silent
+from calibrate.progress import Progress
 from calibrate.steel.basis import Basis
 from calibrate.steel.betas import meets_targets
 from calibrate.steel.candidates import Candidates, in_batches
@@ -26,6 +26,7 @@ from calibrate.steel.stations import Stations
 
 NONE = -1
 _CODE_BATCH = 6000  # Stations.
+_BANDS = 14
 _RETRIED = 30  # Shapes that are put to a station at which a lighter one has failed.
 _TIE_BREAK = 1e-3  # Times a ratio of at most 1, this is less than any step in weight.
 _FIRST_ROUND = 3
@@ -63,16 +64,21 @@ class _Search:
         self.ratio = np.where((table.d <= depth) & (table.Ix >= inertia), 0.0, np.inf)
         """The highest at the stations that were tried; infinite outside the limits."""
         self.lacks_lengths = np.zeros(self.ratio.shape, dtype=bool)
-        self.is_final = self.lacks_lengths | (self.count == 1)[:, None]
+        self.is_final = self.lacks_lengths.copy()
+        """Where every station was tried."""
         self.misses_target = self.lacks_lengths.copy()
 
     def for_code(self, progress: Progress) -> tuple[Array, Array]:
         """The lightest shape that meets the code, and `Lightest.unproven`."""
         everyone = np.arange(len(self.first))
         worst = self._check_whole(everyone, np.full(len(everyone), len(self.table.A) // 2))
-        member, shape = np.nonzero(self.ratio < np.inf)
-        self._check(member, shape, worst[member], progress)
-        waiting = np.flatnonzero(self.count > 1)
+        waiting, by_weight = everyone, self.table.weight.argsort(kind="stable")
+        for band in np.array_split(by_weight, _BANDS):
+            progress("Trying the shapes against the code", 1 - len(waiting) / len(everyone))
+            at, place = np.nonzero(self.ratio[np.ix_(waiting, band)] < np.inf)
+            self._check(waiting[at], band[place], worst[waiting[at]])
+            waiting = waiting[np.isinf(self._rank(waiting[:, None], band)).all(axis=1)]
+        waiting = everyone
         while waiting.size:
             best = self._lightest(waiting, 1)[:, 0]
             is_open = (best != NONE) & ~self.is_final[waiting, best]
@@ -143,19 +149,17 @@ class _Search:
         return in_batches(self.stations, self.table, first, count, shape, size)
 
     def _check_whole(self, member: Array, shape: Array) -> Array:
-        """Put members of several stations to the code at all. Returns the worst of each."""
-        worst, several = self.first[member], self.count[member] > 1
-        worst[several] += self._check(member[several], shape[several], None)
-        self.is_final[member, shape] = True
+        """Put candidates to the code at all their stations. Returns the worst of each."""
+        worst = self.first[member]
+        is_open = (self.count[member] > 1) | ~self.is_final[member, shape]
+        worst[is_open] += self._check(member[is_open], shape[is_open], None)
         return np.asarray(worst)
 
-    def _check(
-        self, member: Array, shape: Array, station: Array | None, progress: Progress = silent
-    ) -> Array:
+    def _check(self, member: Array, shape: Array, station: Array | None) -> Array:
         """Record the code's ratios. Returns how far down each candidate its worst station is."""
         worst = np.zeros(len(member), dtype=int)
+        self.is_final[member, shape] |= station is None or self.count[member] == 1
         for part, batch in self._batches(member, shape, station, _CODE_BATCH):
-            progress("Trying every shape against the code", part.start / len(member))
             code, at, starts = (
                 check_code(batch, self.basis),
                 (member[part], shape[part]),

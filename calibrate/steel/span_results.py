@@ -1,6 +1,7 @@
 """What a span gives beside its checks: reactions, deflections and diagrams."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +46,7 @@ class LoadedSpan:
         """The highest and the lowest of each over the combinations."""
         return {end: _envelope(R) for end, R in self.reactions(self._factored_loads()).items()}
 
+    @cached_property
     def deflections(self) -> Array:
         """By load, the greatest under its service value; downward positive."""
         greatest = (self.beam.peak_deflection(self.loads) * self.loads).sum(axis=1)

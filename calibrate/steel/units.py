@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 from calibrate.errors import InputError
 
@@ -82,6 +83,7 @@ _BY_SPELLING = {kind: {_spelling(u.name): u for u in units} for kind, units in U
 _BY_SPELLING["stress"] |= _BY_SPELLING["area_load"]
 
 
+@lru_cache(maxsize=1024)
 def find_unit(written: str, kind: str) -> Unit:
     """The unit that `kN·m`, `kNm`, `k-ft` or the like names."""
     for spelling in (written, "".join(written.split())):
@@ -93,6 +95,7 @@ def find_unit(written: str, kind: str) -> Unit:
     raise InputError(f"'{written}' is not a unit of {kind.replace('_', ' ')}. Use {choices}.")
 
 
+@cache
 def shown_unit(kind: str, system: str) -> Unit:
     """The unit in which a system gives results; a plain number has the kind ''."""
     return next((u for u in UNITS.get(kind, ()) if u.system == system), Unit("", 1, system))

@@ -165,7 +165,7 @@ def _reactions(checked: Checked, outcome: MemberOutcome) -> list[Table]:
         words, kind = REACTIONS[end]
         values = [*by_load[acting], *factored[end]]
         columns[f"{words} [{checked.unit(kind)}]"] = [checked.value(v, kind) for v in values]
-    deflections = [checked.value(value, "size") for value in span.deflections()[acting]]
+    deflections = [checked.value(value, "size") for value in span.deflections[acting]]
     columns[f"Deflection [{checked.unit('size')}]"] = [*deflections, None, None]
     note = "A reaction is positive upward, and a deflection downward. D holds any own weight."
     if "S" in names and (service := checked.basis.edition.service_snow) != 1:

@@ -80,7 +80,7 @@ def _span_json(checked: Checked, span: LoadedSpan | None) -> dict[str, Any]:
         return {load: checked.value(values[at], kind) for load, at in acting.items()}
 
     reactions = {end: by_load(R, REACTIONS[end][1]) for end, R in span.reactions().items()}
-    return {"reactions": reactions, "deflections": by_load(span.deflections(), "size")}
+    return {"reactions": reactions, "deflections": by_load(span.deflections, "size")}
 
 
 def _check_json(checked: Checked, check: CheckOutcome) -> dict[str, Any]:
