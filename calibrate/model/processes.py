@@ -18,7 +18,7 @@ _NODES = np.linspace(-7, 10, 171)[:, None]  # For the moments, by the trapezoida
 
 @dataclass(frozen=True)
 class Maximum(Family):
-    """The distribution (1 − p + p F)ⁿ. Its shapes are n, p, and the parameters of F."""
+    """The distribution (1 − p + p F)ⁿ. Its shapes: n, p, Φ⁻¹(F(0)), and those of F."""
 
     base: Family
     clipped: bool = True
@@ -26,39 +26,43 @@ class Maximum(Family):
     cost = 200.0
 
     def _stated(self, shapes: Shapes) -> Marginal:
-        return Marginal(self.base, shapes[2], shapes[3], shapes[4:])
+        return Marginal(self.base, shapes[3], shapes[4], shapes[5:])
 
-    def _inner(self, u: Column, shapes: Shapes) -> tuple[Column, Column, Column]:
-        """The standard normal v behind F, dv/du, and where the result is not held at 0."""
-        n, p = shapes[:2]
-        log_below = special.log_ndtr(u)
+    def _inner(self, log_below: Column, shapes: Shapes) -> tuple[Column, Column]:
+        """From ln Φ(u): the standard normal v behind F, and where y is not held at 0."""
+        n, p, zero = shapes[:3]
         log_once = log_below / n
         v = special.ndtri_exp(log_once)
-        zero = self._stated(shapes).to_u(0.0)
         acts = v > zero if self.clipped else True
-        if np.any(p < 1):
+        if np.min(p) < 1:
             above = -special.ndtri(np.minimum(-np.expm1(log_once) / p, 1))
             below = special.ndtri(np.minimum(np.exp(log_once) / p, 1))
             negative = (below < zero) & (not self.clipped)
             acts = np.where(p < 1, (above > zero) | negative, acts)
             v = np.where(p < 1, np.where(negative, below, above), v)
-        v = np.where(acts, v, 0.0)
-        rate = np.exp(log_phi(u) - log_below + log_once - log_phi(v)) / (n * p)
-        return v, rate, acts
+        return np.where(acts, v, 0.0), acts
+
+    def _rate(self, u: Column, log_below: Column, v: Column, shapes: Shapes) -> Column:
+        """dv/du."""
+        n, p = shapes[:2]
+        return np.exp((v * v - u * u) / 2 + log_below * (1 / n - 1)) / (n * p)
 
     def value(self, u: Column, shapes: Shapes) -> Column:
-        v, _, acts = self._inner(u, shapes)
+        v, acts = self._inner(special.log_ndtr(u), shapes)
         return np.where(acts, self._stated(shapes).to_x(v), 0.0)
 
     def value_and_slope(self, u: Column, shapes: Shapes) -> tuple[Column, Column]:
-        v, rate, acts = self._inner(u, shapes)
+        v, acts = self._inner(log_below := special.log_ndtr(u), shapes)
         y, slope = self._stated(shapes).to_x_and_slope(v)
-        return np.where(acts, y, 0.0), np.where(acts, slope * rate, 0.0)
+        return np.where(acts, y, 0.0), np.where(
+            acts, slope * self._rate(u, log_below, v, shapes), 0
+        )
 
     def bend(self, u: Column, y: Column, slope: Column, shapes: Shapes) -> Column:
-        v, rate, _ = self._inner(u, shapes)
+        v = self._inner(log_below := special.log_ndtr(u), shapes)[0]
+        rate = self._rate(u, log_below, v, shapes)
         _, first, second = self._stated(shapes).to_x_and_derivatives(v)
-        mills = np.exp(log_phi(u) - special.log_ndtr(u))
+        mills = np.exp(log_phi(u) - log_below)
         return np.where(
             slope == 0, 0.0, (second / first + v) * rate + mills / shapes[0] - mills - u
         )
@@ -101,7 +105,8 @@ def _maximum(stated: Marginal, sign: Column, n: Column, p: Column, clipped: bool
     """Of the load's size. Its scale is taken out, so that cases that differ in it alone share y."""
     scale = np.abs(np.where(np.equal(stated.scale, 0), stated.location, stated.scale))
     unit = stated.times(sign / np.where(scale == 0, 1.0, scale))
-    shapes = (n, p, np.where(scale == 0, 1.0, unit.location), unit.scale, *unit.shapes)
+    unit = replace(unit, location=np.where(scale == 0, 1.0, unit.location))
+    shapes = (n, p, unit.to_u(0.0), unit.location, unit.scale, *unit.shapes)
     return Marginal(Maximum(stated.family, clipped), 0.0, sign * scale * (p > 0), shapes)
 
 

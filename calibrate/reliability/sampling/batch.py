@@ -19,7 +19,7 @@ from calibrate.reliability.form.design_points import can_turn
 from calibrate.reliability.form.ihlrf import Status
 from calibrate.reliability.sampling import subset
 from calibrate.reliability.sampling.batch_lines import sample_lines
-from calibrate.reliability.sampling.batch_mixture import REPLICATES, sample_mixture
+from calibrate.reliability.sampling.batch_mixture import REPLICATES, about, sample_mixture
 from calibrate.reliability.sampling.batch_processes import LifeFailure
 from calibrate.reliability.sampling.batch_tools import (
     Effort,
@@ -30,8 +30,8 @@ from calibrate.reliability.sampling.batch_tools import (
 from calibrate.reliability.sampling.mixture import clustered
 from calibrate.reliability.sampling.sobol import sobol_normals
 
-_ROUNDS = range(8, 15)  # 4,096 points, up to 262,144.
-_PROCESS_ROUNDS = range(3, 13)
+_ROUNDS = range(8, 16)  # From 4,096 points to 524,288.
+_PROCESS_ROUNDS = range(4, 14)
 _MOST_PROCESS_VALUES = 1e8  # Of g, in one round.
 _EXPLORERS, _MOST_CENTRES = 3000, 8
 _UNKNOWN_BETA, _LARGEST_BETA = 5.0, 9.0
@@ -66,15 +66,14 @@ def _sample_one(
     centres = design_centres(points, 0)
     if (jumps or not centres.size) and side > 0:
         centres = np.hstack([centres, _explored(limit_state, effort.seed)])
-    beta = np.linalg.norm(centres, axis=0).min(
-        initial=_UNKNOWN_BETA if not centres.size else np.inf
-    )
+    beta = np.linalg.norm(centres, axis=0).min() if centres.size else _UNKNOWN_BETA
+    start = about(centres if centres.size else np.zeros((limit_state.dimension, 1)))
 
     def failure(u: Array) -> Array:
         g = limit_state.value(u)
         return np.where(np.isnan(g), np.nan, g <= 0)
 
-    return sample_mixture(failure, centres, side * max(beta, 1e-9), _ROUNDS, effort)
+    return sample_mixture(failure, start, side * max(beta, 1e-9), _ROUNDS, effort)
 
 
 def design_centres(points: Sequence[DesignPoints], case: int) -> Array:
@@ -114,7 +113,12 @@ def sample_processes(
     if limit_state.cholesky is not None:  # No process is correlated.
         lasting = replace(lasting, cholesky=limit_state.cholesky[:, kept][:, :, kept])
     guarded = without_far_side(limit_state, 1)
-    centres = centres[kept] if kept else np.zeros((1, 1))
+    # The more of a design point the processes explain, the more gently failure sets in.
+    gentle = 1.15 - np.sum(centres[kept] ** 2, axis=0) / np.sum(centres**2, axis=0)
+    if not (kept and centres.size):
+        centres, gentle = np.zeros((len(names), 1)), 1.0
+    centres = centres[kept or [0]]
+    start = about(centres, gentle)
     acting = {name: p for name, p in processes.items() if p.maximum(period).is_present}
     constants = {**guarded.constants, **dict.fromkeys(processes, 0.0)}
 
@@ -129,9 +133,9 @@ def sample_processes(
         failure = LifeFailure(guarded.expression, acting, period, varied, least_pf)
         rng = np.random.default_rng(effort.seed)
         most = int(np.log2(_MOST_PROCESS_VALUES / REPLICATES / failure.size)) + 1
-        rounds = range(_PROCESS_ROUNDS.start, np.clip(most, 5, _PROCESS_ROUNDS.stop))
+        rounds = range(_PROCESS_ROUNDS.start, np.clip(most, 6, _PROCESS_ROUNDS.stop))
         return sample_mixture(
-            lambda u: failure(values(u), u.shape[1], rng), centres, guess, rounds, effort
+            lambda u: failure(values(u), u.shape[1], rng), start, guess, rounds, effort
         )
 
     result = sampled_near(guess := beta if np.isfinite(beta) else _UNKNOWN_BETA)

@@ -10,13 +10,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from calibrate.model.arrays import Array
+from calibrate.model.arrays import Array, Column
 from calibrate.reliability.sampling.batch_tools import (
     Effort,
     Sampled,
     beta_and_error,
 )
-from calibrate.reliability.sampling.mixture import Gaussian, Mixture, refitted
+from calibrate.reliability.sampling.mixture import Gaussian, Mixture, effective_size, refitted
 from calibrate.reliability.sampling.sobol import sobol_normals
 
 Integrand = Callable[[Array], Array]
@@ -25,6 +25,7 @@ Integrand = Callable[[Array], Array]
 REPLICATES = 16
 _FITTED, _WIDENED, _WIDE = 0.65, 0.25, 0.1  # Shares of the samples.
 _HEAVY = 0.01  # A sample with this share of pf shows a region that the density neglects.
+_GOOD_ENOUGH = 0.4  # The effective share of the samples, above which a refit only adds noise.
 _MOST_GAUSSIANS = 60
 _BLIND_ROUNDS = 5
 _NEGLIGIBLE = 0.005
@@ -32,44 +33,55 @@ _NEGLIGIBLE = 0.005
 
 @np.errstate(all="ignore")
 def sample_mixture(
-    failure: Integrand, centres: Array, beta: float, rounds: range, effort: Effort
+    failure: Integrand, fitted: list[Gaussian], beta: float, powers: range, effort: Effort
 ) -> Sampled:
-    """One case's β, given centres as columns and a guess of β, of which the sign matters most.
+    """One case's β, from `about` its centres and a guess of β, of which the sign matters most.
 
-    Each replicate of a round has 2ᵏ points, for k in `rounds`. The last two rounds give the result.
+    After each round, every replicate has had 2ᵏ points, for k in `powers`. A density that proves
+    poor is refitted, and only its last round is kept, at half weight.
     """
-    distances = np.linalg.norm(centres, axis=0)
-    shares = special.softmax(special.log_ndtr(-distances) / 2) if distances.size else distances
-    fitted = [Gaussian(share, u) for share, u in zip(shares, centres.T, strict=True)]
-    side, reach, n = -1 if beta < 0 else 1, max(abs(beta), 1), len(centres)
-    samples, before = 0, None
-    for number, power in enumerate(rounds):
-        count = 2**power
+    side, reach, n = -1 if beta < 0 else 1, max(abs(beta), 1), len(fitted[0].mean)
+    result, sums, pooled, done = None, np.zeros(REPLICATES), 0.0, 0
+    for number, end in enumerate(2**power for power in powers):
         gaussians = _defensive(fitted, Gaussian(_WIDE, np.zeros(n), 1 + reach**2 / n))
-        normals = sobol_normals(n + 1, REPLICATES, count, 2 * count, effort.seed)
-        u = _placed(gaussians, normals.reshape(n + 1, -1))
+        normals = sobol_normals(n + 1, REPLICATES, done, end, effort.seed)
+        u, count, done = _placed(gaussians, normals.reshape(n + 1, -1)), end - done, end
         values = failure(u)
         undefined = np.isnan(values)
         values = np.where(undefined, 1.0, values)
-        values, samples = values if side > 0 else 1 - values, samples + len(values)
+        values = values if side > 0 else 1 - values
         hit = np.flatnonzero(values > 0)
         values[hit] *= Mixture(gaussians).weights(u[:, hit])
         if not values.sum() > 0:
             reach *= 1.5
-            if before is None and number + 1 >= _BLIND_ROUNDS:
+            if result is None and number + 1 >= _BLIND_ROUNDS:
                 break
             continue
-        now = values.reshape(REPLICATES, count).mean(axis=1)
-        found, error = beta_and_error(now if before is None else (2 * now + before) / 3)
+        now = values.reshape(REPLICATES, count).sum(axis=1)
+        sums, pooled, confirmed = sums + now, pooled + count, result is not None
+        found, error = beta_and_error(sums / pooled)
         matters = values @ undefined > _NEGLIGIBLE * values.sum()
-        result = Sampled(side * found, error, np.array(samples), undefined.sum() * matters)
-        if before is not None and error <= effort.error:
+        result = Sampled(side * found, error, np.array(end * REPLICATES), undefined.sum() * matters)
+        if confirmed and error <= effort.error:
             break
-        before, reach = now, max(float(np.abs(found)), 1)
-        fitted = _adapted(fitted, u[:, hit], values[hit] / values.sum())
-    if before is None:
-        return Sampled(*np.array([side * np.inf, np.nan, samples, 0]))
-    return result
+        if effective_size(values) < _GOOD_ENOUGH * len(values):
+            sums, pooled, reach = now / 2, count / 2, max(float(np.abs(found)), 1)
+            fitted = _adapted(fitted, u[:, hit], values[hit] / values.sum())
+    return result or Sampled(*np.array([side * np.inf, np.nan, done * REPLICATES, 0]))
+
+
+def about(centres: Array, variances: Column = 1.0) -> list[Gaussian]:
+    """A Gaussian at each column, with the given variance towards the origin and 1 across."""
+    distances = np.linalg.norm(centres, axis=0)
+    shares = special.softmax(special.log_ndtr(-distances) / 2)
+    return [
+        Gaussian(share, u, 1.0, u[:, None] / distance, np.array([variance]))
+        if distance and variance < 1
+        else Gaussian(share, u)
+        for share, u, distance, variance in zip(
+            shares, centres.T, distances, variances + 0 * distances, strict=True
+        )
+    ]
 
 
 def _defensive(fitted: Sequence[Gaussian], wide: Gaussian) -> list[Gaussian]:
@@ -89,17 +101,19 @@ def _placed(gaussians: Sequence[Gaussian], normals: Array) -> Array:
     u = np.empty_like(normals[1:])
     for number, one in enumerate(gaussians):
         at = np.flatnonzero(choice == number)
-        u[:, at] = one.placed(normals[1:, at])
+        # A reflection turns the next coordinate, the most even that is left, towards the mean.
+        mirror = one.mean / (np.linalg.norm(one.mean) or 1)
+        mirror[0] += np.copysign(1, mirror[0])
+        own = normals[1:, at]
+        u[:, at] = one.placed(own - np.outer(2 * mirror / (mirror @ mirror), mirror @ own))
     return u
 
 
 def _adapted(fitted: list[Gaussian], u: Array, shares: Array) -> list[Gaussian]:
     """Refit by expectation maximisation, and add a Gaussian at each sample that is too heavy."""
     heaviest = np.argsort(-shares)[:3]
-    heavy = heaviest[shares[heaviest] > (max(_HEAVY, 20 / len(shares)) if fitted else 0)]
+    heavy = heaviest[shares[heaviest] > min(max(_HEAVY, 20 / len(shares)), 0.2)]
     new = [Gaussian(min(float(shares[at]), 0.1), u[:, at]) for at in heavy]
-    if not fitted:
-        return new
     # Capped weights steady the fit. They bias the density alone, never the estimate.
     capped = np.minimum(shares, 1 / np.sqrt(len(shares)))
     again = refitted(fitted, u, capped)

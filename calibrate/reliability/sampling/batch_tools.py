@@ -72,10 +72,12 @@ def without_far_side(limit_state: ExpressionLimitState, count: int) -> Expressio
     Past the Euler load, 1/(1 − N/Ncr) turns negative and would make the member safe again.
     """
     g, constants = limit_state.expression, {**limit_state.constants, "[undefined]": np.nan}
+    marginals, random = limit_state.marginals, frozenset(limit_state.marginals)
+    if not _divisors(g, random, random):
+        return limit_state
     medians = {**constants, **limit_state.to_x(np.zeros((limit_state.dimension, count)))}
-    marginals = limit_state.marginals
     signed = frozenset(n for n, m in marginals.items() if np.any(m.to_x(-_FAR) * m.to_x(_FAR) < 0))
-    for number, divisor in enumerate(_divisors(g, frozenset(marginals), signed)):
+    for number, divisor in enumerate(_divisors(g, random, signed)):
         constants[f"[side {number}]"] = np.sign(evaluate(divisor, medians))
         crossed = apply("<", divisor * symbol(f"[side {number}]"), 0.0)
         g = apply("where", crossed, symbol("[undefined]"), g)
