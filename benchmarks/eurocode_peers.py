@@ -81,7 +81,8 @@ def pystra_runner(case, exact_gradient):
     return lambda: analysis.run().beta
 
 
-def openturns_runner(case, solver_name):
+def openturns_form(case, solver_name):
+    """The analysis, ready to run, and the event of failure."""
     import openturns as ot
 
     kinds = {
@@ -98,7 +99,12 @@ def openturns_runner(case, solver_name):
     margin = ot.CompositeRandomVector(g, ot.RandomVector(joint))
     solver = getattr(ot, solver_name)()
     solver.setStartingPoint(means)
-    analysis = ot.FORM(solver, ot.ThresholdEvent(margin, ot.LessOrEqual(), 0.0))
+    event = ot.ThresholdEvent(margin, ot.LessOrEqual(), 0.0)
+    return ot.FORM(solver, event), event
+
+
+def openturns_runner(case, solver_name):
+    analysis = openturns_form(case, solver_name)[0]
 
     def run():
         analysis.run()

@@ -36,9 +36,7 @@ def of_sampling(
             f"to {worst:.3f}. Run again with another seed to see how far it moves."
         )
     if lost := anywhere([one.undefined > 0 for one in sampled]):
-        yield (
-            f"g was undefined or past a pole at samples of {name(lost)}. They count as failures."
-        )
+        yield (f"g was undefined at samples of {name(lost)}. They count as failures.")
     if model.study.method == "sampling":
         return
     if lost := anywhere([np.isnan(one.beta) for one in sampled]):

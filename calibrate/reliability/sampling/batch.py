@@ -25,7 +25,6 @@ from calibrate.reliability.sampling.batch_tools import (
     Effort,
     Sampled,
     for_sampling,
-    without_far_side,
 )
 from calibrate.reliability.sampling.mixture import clustered
 from calibrate.reliability.sampling.sobol import sobol_normals
@@ -50,7 +49,7 @@ def sample(
     if not jumps:
         result = sample_lines(limit_state, points, can_turn(limit_state), effort)
     if (left := np.flatnonzero(np.isnan(result.beta))).size:
-        quick = for_sampling(limit_state.take(left), len(left))
+        quick = for_sampling(limit_state.take(left))
         for at, case in enumerate(left.tolist()):
             own = [mode.take(np.array([case])) for mode in points]
             result.put([case], _sample_one(quick.take(at), own, jumps, effort))
@@ -112,7 +111,6 @@ def sample_processes(
     )
     if limit_state.cholesky is not None:  # No process is correlated.
         lasting = replace(lasting, cholesky=limit_state.cholesky[:, kept][:, :, kept])
-    guarded = without_far_side(limit_state, 1)
     # The more of a design point the processes explain, the more gently failure sets in.
     gentle = 1.15 - np.sum(centres[kept] ** 2, axis=0) / np.sum(centres**2, axis=0)
     if not (kept and centres.size):
@@ -120,7 +118,7 @@ def sample_processes(
     centres = centres[kept or [0]]
     start = about(centres, gentle)
     acting = {name: p for name, p in processes.items() if p.maximum(period).is_present}
-    constants = {**guarded.constants, **dict.fromkeys(processes, 0.0)}
+    constants = {**limit_state.constants, **dict.fromkeys(processes, 0.0)}
 
     def values(u: Array) -> dict[str, Array]:
         return {**constants, **lasting.to_x(u[: len(kept)])}
@@ -130,7 +128,7 @@ def sample_processes(
 
     def sampled_near(guess: float) -> Sampled:
         least_pf = float(special.ndtr(-np.clip(guess + 0.3, 1, _LARGEST_BETA)))
-        failure = LifeFailure(guarded.expression, acting, period, varied, least_pf)
+        failure = LifeFailure(limit_state.expression, acting, period, varied, least_pf)
         rng = np.random.default_rng(effort.seed)
         most = int(np.log2(_MOST_PROCESS_VALUES / REPLICATES / failure.size)) + 1
         rounds = range(_PROCESS_ROUNDS.start, np.clip(most, 6, _PROCESS_ROUNDS.stop))

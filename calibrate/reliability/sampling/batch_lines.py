@@ -73,7 +73,7 @@ def sample_lines(
         at = usable[first : first + _CASES_AT_ONCE]
         some = limit_state.take(at)
         modes = _modes(some, beta[:, at], alpha[..., at], steepness[:, at])
-        quick = for_sampling(some, len(at))
+        quick = for_sampling(some)
         sampled = _sample(quick, _widened(quick, modes), len(at), turns, effort)
         scouts = _SCOUTS_IF_G_TURNS if turns else _SCOUTS
         missed = _failures_elsewhere(quick, beta[:, at], alpha[..., at], scouts, effort.seed)

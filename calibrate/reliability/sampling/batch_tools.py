@@ -7,18 +7,14 @@ import numpy as np
 from scipy import special
 
 from calibrate.model.arrays import Array, Column, Index, take
-from calibrate.model.expressions.expression import Expression, apply, symbol, walk
-from calibrate.model.expressions.program import evaluate
 from calibrate.model.families import Family, Shapes, log_phi
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
 from calibrate.model.processes import is_sometimes_absent
 
 _TABLE_END, _NODES_A_UNIT = 16, 128  # Linear interpolation then errs by h″/131,072.
-_FAR = 8.0
 _MOST_TABLES = 64
 _COSTLY = 30.0  # Nanoseconds.
-_ARITHMETIC = ("+", "-", "*", "/", "neg", "^", "abs", "min", "max", "sqrt")
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ class Sampled:
     """Its standard error."""
     samples: Array
     undefined: Array
-    """Samples at which g was undefined, or beyond a pole. They count as failures."""
+    """Samples at which g was undefined. They count as failures."""
 
     @classmethod
     def empty(cls, count: int) -> "Sampled":
@@ -60,41 +56,10 @@ def beta_and_error(estimates: Array) -> tuple[Array, Array]:
     return beta, cov * np.exp(np.log(pf) - log_phi(beta))
 
 
-def for_sampling(limit_state: ExpressionLimitState, count: int) -> ExpressionLimitState:
-    """The same g for values alone: quicker, and undefined beyond a pole."""
+def for_sampling(limit_state: ExpressionLimitState) -> ExpressionLimitState:
+    """The same g for values alone, with its costly distributions read from tables."""
     marginals = {name: _tabulated(marginal) for name, marginal in limit_state.marginals.items()}
-    return without_far_side(replace(limit_state, marginals=marginals), count)
-
-
-def without_far_side(limit_state: ExpressionLimitState, count: int) -> ExpressionLimitState:
-    """g, undefined where a divisor has another sign than at the medians.
-
-    Past the Euler load, 1/(1 − N/Ncr) turns negative and would make the member safe again.
-    """
-    g, constants = limit_state.expression, {**limit_state.constants, "[undefined]": np.nan}
-    marginals, random = limit_state.marginals, frozenset(limit_state.marginals)
-    if not _divisors(g, random, random):
-        return limit_state
-    medians = {**constants, **limit_state.to_x(np.zeros((limit_state.dimension, count)))}
-    signed = frozenset(n for n, m in marginals.items() if np.any(m.to_x(-_FAR) * m.to_x(_FAR) < 0))
-    for number, divisor in enumerate(_divisors(g, random, signed)):
-        constants[f"[side {number}]"] = np.sign(evaluate(divisor, medians))
-        crossed = apply("<", divisor * symbol(f"[side {number}]"), 0.0)
-        g = apply("where", crossed, symbol("[undefined]"), g)
-    return replace(limit_state, expression=g, constants=constants)
-
-
-@lru_cache(maxsize=1024)
-def _divisors(g: Expression, random: frozenset[str], signed: frozenset[str]) -> list[Expression]:
-    """What g is divided by and may change its sign, outside `where` and bounded functions."""
-    parts = walk([g], lambda node: node.operation in _ARITHMETIC and bool(node.names & random))
-    divisors = dict.fromkeys(node.arguments[1] for node in parts if node.operation == "/")
-    return [
-        divisor
-        for divisor in divisors
-        if divisor.names & signed
-        or any(n.operation in ("+", "-") and n.names & random for n in walk([divisor]))
-    ]
+    return replace(limit_state, marginals=marginals)
 
 
 @dataclass(frozen=True, eq=False)

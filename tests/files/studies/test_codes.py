@@ -20,6 +20,7 @@ CODES = [
     "en1990",
     "en1990_6_10ab",
     "en1990_per_load",
+    "en1990_psi",
     "piles",
 ]
 
@@ -124,7 +125,8 @@ def test_every_code_is_the_same_as_toml_as_a_workbook_and_after_libreoffice(tmp_
             document = read_study(path)
             assert (document.data, document.warnings) == (read_study(code).data, ())
             assert digest(document.data) == digest(read_study(code).data)
-        if code in ("asce7", "asce7_22", "en1990_per_load"):  # Slow to run twice; equal inputs.
+        # These are slow to run twice, and their inputs are equal.
+        if code in ("asce7", "asce7_22", "en1990_per_load", "en1990_psi"):
             continue
         result = run(again)
         assert result["cases"] == run_code(code)["cases"]
