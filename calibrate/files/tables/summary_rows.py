@@ -64,7 +64,9 @@ def _set_apart(
 ) -> Role | None:
     """A row whose name, or bold type, is unlike that of the records."""
     match = table.match(at, row, coarse=True)
-    if match.statistic and (match.is_decisive or match.is_long or not row.shares_text):
+    # A shape or a distribution marks a record; the name of a test series may head its mean too.
+    is_described = row.shares_text and table.kind != "data"
+    if match.statistic and (match.is_decisive or match.is_long or not is_described):
         later = table.matches_after(at, pattern, coarse=True)
         in_run = table.after_summary or any(m.statistic != match.statistic for m in later)
         is_beyond_chance = (
@@ -75,7 +77,7 @@ def _set_apart(
         if is_beyond_chance and row.odd_name and not row.shares_text and match.size > 1:
             return _summary(match)
         return _perhaps(f"it is set apart, and holds their {match.statistic}")
-    if row.shares_text and table.kind != "data":
+    if is_described:
         return None
     if match.is_decisive:
         return _perhaps("it is set apart, and some of its numbers are their sum or spread")
