@@ -56,6 +56,7 @@ class Sheet:
         self.body = [Row(list(row), is_record=True) for row in rows]
         self.width, self.formats, self.habits = len(headings), {}, []
         self.suffix, self.delimiter = ".csv", ","
+        self.name, self.other_sheets = None, {}  # With other sheets, it is always a workbook.
 
     @property
     def records(self):
@@ -82,6 +83,10 @@ class Sheet:
         if self.suffix == ".xlsx":
             with xlsxwriter.Workbook(path) as book:
                 self._write(book, rows)
+                for title, lines in self.other_sheets.items():
+                    page = book.add_worksheet(title)
+                    for at, line in enumerate(lines):
+                        page.write_row(at, 0, line)
             return path
         with path.open("w", encoding="utf-8-sig", newline="") as file:
             for row in rows:
@@ -92,7 +97,7 @@ class Sheet:
         return path
 
     def _write(self, book, rows):
-        page, first = book.add_worksheet(), len(self.top) + len(self.head) + 1
+        page, first = book.add_worksheet(self.name), len(self.top) + len(self.head) + 1
         last = max(at for at, row in enumerate(rows, start=1) if row.is_record)
         for at, row in enumerate(rows):
             if row.merged:
@@ -211,7 +216,8 @@ HABITS = (
 def spoil(sheet, random, habits=HABITS):
     """A copy with some of the habits, as a workbook or as text in either dialect."""
     sheet = copy.deepcopy(sheet)
-    sheet.suffix, sheet.delimiter = random.choice([".csv", ".xlsx"]), random.choice(",;")
+    suffix, sheet.delimiter = random.choice([".csv", ".xlsx"]), random.choice(",;")
+    sheet.suffix = ".xlsx" if sheet.other_sheets else suffix
     chosen = random.sample(habits, random.randint(1, min(4, len(habits))))
     for habit in habits:
         if habit in chosen or (habit is summary_rows and random.random() < 0.4):

@@ -65,8 +65,42 @@ def listed(path):
     return [(row.label, row.member.shape, row.member.given) for row in rows]
 
 
-KINDS = {"strengths": (strengths, fitted), "ratios": (ratios, fitted), "lives": (lives, fitted)}
-KINDS["members"] = beams, listed
+def case_file(random):
+    rows = [
+        [name, random.randint(2, 40) / 4, random.randint(90, 140) / 100, random.randint(15, 45)]
+        for name in names(random, random.randint(3, 10))
+    ]
+    return Sheet(["site", "weight", "R.bias", "R.cov [%]"], rows)
+
+
+def cases_beside_a_study(path):
+    study = path.with_name("study.toml")
+    study.write_text(f'code = "piles"\n[cases]\nsite = "{path.name}"\n', encoding="utf-8")
+    return cases_of(study)
+
+
+def case_sheet(random):
+    sheet = case_file(random)
+    sheet.name, sheet.suffix, sheet.head[0].cells[0] = "Study cases site", ".xlsx", "Row"
+    sheet.other_sheets = {
+        "Study": [["Setting", "value"], ["code", "piles"]],
+        "Study cases": [["Axis", "table"], ["site", sheet.name]],
+    }
+    return sheet
+
+
+def cases_of(path):
+    return cal.load_study(path).to_dict()["cases"]["site"]
+
+
+KINDS = {
+    "strengths": (strengths, fitted),
+    "ratios": (ratios, fitted),
+    "lives": (lives, fitted),
+    "members": (beams, listed),
+    "case file": (case_file, cases_beside_a_study),
+    "case sheet": (case_sheet, cases_of),
+}
 """By kind, what makes a clean table from a Random, and what reads a file into comparable values."""
 
 
