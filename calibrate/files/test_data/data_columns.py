@@ -195,7 +195,9 @@ def column_question(table: DataTable, found: Sequence[int], cause: str, cure: st
 
 def account_for(table: DataTable, used: Mapping[str, int | None], by: Sequence[int]) -> list[int]:
     """Note what each column was read as, and return the columns that were not."""
-    for name, at in [*(("groups", at) for at in by), *used.items()]:
+    names: dict[int, list[str]] = {}
+    for name, at in [*used.items(), *(("groups", at) for at in by)]:
         if at is not None:
-            table.read_as(at, name)
+            names.setdefault(at, []).append(name)
+            table.read_as(at, " and ".join(names[at]))
     return [at for at in range(len(table.headings)) if at not in (*used.values(), *by)]

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.errors import InputError
+from calibrate.errors import InputError, listing
+from calibrate.files.tables.grid import as_text
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.test_data import data_columns as columns
 from calibrate.files.test_data import life_status
@@ -56,14 +57,17 @@ def read_lives(
     others = (status, mode, repair, counted, survivors.column, *survivors.marks, *by)
     start, end = time_columns(table, column, others)
     used = {"status": status, "failure mode": mode, "repair time": repair, "count": counted}
-    used |= {"who survived" + " too" * n: at for n, at in enumerate(survivors.marks)}
+    for at, states in survivors.marks.items():
+        spelt = {as_text(row[at]) for row in table.rows if state_of(row[at]) in states}
+        marks = listing(sorted(f"'{text}'" if text else "empty" for text in spelt))
+        used[f"status ({marks} in column {table.letter(at)} had not failed)"] = at
     used |= {"age": start, "end of the interval": end, "age of a survivor": survivors.column}
     unread = columns.account_for(table, used, by)
     warnings: list[str] = []
     meaning = None if status is None else life_status.statuses(table, status, warnings)
     if survivors.marks:
-        marks = survivors.marks.items()
-        marked = [any(state_of(row[at]) in states for at, states in marks) for row in table.rows]
+        pairs = survivors.marks.items()
+        marked = [any(state_of(row[at]) in states for at, states in pairs) for row in table.rows]
         meaning = np.where(marked, "survived", "failed")
     if survivors.column is None:
         source, (lower, upper) = np.arange(len(table.rows)), _ages(table, start, end, meaning)

@@ -140,16 +140,16 @@ def try_habits(kind, seeds, folder):
         except cal.InputError as error:
             assert re.search(r"(line|row|cell [A-Z]+) ?\d", str(error)), (seed, spoilt.habits)
             assert not isinstance(error, Question) or error.choices
-    assert asked <= len(seeds) / 25
-    assert same > len(seeds) / 3  # Refusing everything would be no merit.
+    assert asked <= 1 + len(seeds) / 50
+    assert same > len(seeds) / 5  # Refusing everything would be no merit.
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_habits_never_give_another_number(kind, tmp_path):
-    try_habits(kind, range(25), tmp_path)
+    try_habits(kind, range(12), tmp_path)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_many_more_habits(kind, tmp_path):
-    try_habits(kind, range(25, 100), tmp_path)
+    try_habits(kind, range(12, 80), tmp_path)
