@@ -7,7 +7,6 @@ import time
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -43,7 +42,7 @@ def read_bytes(path: Path) -> bytes:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise InputError("this is a folder. Name a file.", place=str(path))
-        with patiently(partial(path.open, "rb")) as file:
+        with patiently(lambda: path.open("rb")) as file:
             too_large = status.st_size > MAX_FILE_BYTES
             content = b"" if too_large else file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:

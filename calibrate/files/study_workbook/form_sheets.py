@@ -10,7 +10,7 @@ from calibrate.files.study_workbook import layout
 from calibrate.files.study_workbook.mishaps import header_at, without_help
 from calibrate.files.tables.account import Account
 from calibrate.files.tables.grid import Grid, as_text
-from calibrate.files.tables.row_roles import Records
+from calibrate.files.tables.row_context import Records
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.tables.xlsx_file import Workbook
 from calibrate.model.keys import folded

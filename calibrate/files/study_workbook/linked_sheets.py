@@ -16,7 +16,7 @@ from calibrate.files.study_workbook.form_sheets import FormSheets, note_columns
 from calibrate.files.study_workbook.layout import TABLE
 from calibrate.files.tables.grid import Cell
 from calibrate.files.tables.row_choices import chosen_rows, row_question
-from calibrate.files.tables.row_roles import Records
+from calibrate.files.tables.row_context import Records
 from calibrate.files.tables.summaries import is_summary_formula
 from calibrate.files.tables.tabular import DataTable
 from calibrate.limits import MAX_CASE_SHEETS, MAX_CASES, MAX_NESTING

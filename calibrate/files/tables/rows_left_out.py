@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from calibrate.errors import InputError
 from calibrate.files.tables.account import rows_named
-from calibrate.files.tables.grid import Grid, Line
+from calibrate.files.tables.grid import Grid
 from calibrate.files.tables.headings import Header
 from calibrate.files.tables.remark_rows import SECOND_TABLE
 from calibrate.files.tables.row_choices import chosen_rows, row_question
@@ -46,21 +46,7 @@ def rows_left_out(
             alike = [line.number for line in lines if line.number >= doubts[0]]
         raise row_question(grid, alike, first.reason, named=is_form)
     reasons = {number: role.reason for number, role in sorted(roles.items())}
-    warnings = _warnings(grid, reasons)
-    if records == "named":
-        decided = {*roles, *chosen}
-        warnings += _bare_names(grid, [line for line in lines if line.number not in decided])
-    return reasons, warnings
-
-
-def _bare_names(grid: Grid, lines: Sequence[Line]) -> list[str]:
-    """A study's own sheet holds a case that changes nothing as a name alone, just like a remark."""
-    bare = [line.number for line in lines if len(line.filled) == 1]
-    if not bare or len(lines) - len(bare) < 2:
-        return []
-    more = f" (and {len(bare) - 1:,} more)" * (len(bare) > 1)
-    note = "this row has only a name, and counts as a case. If it is a remark, delete it."
-    return [f"{grid.place(bare[0])}{more}: {note}"]
+    return reasons, _warnings(grid, reasons)
 
 
 def _refuse_records_above(grid: Grid, header: Header) -> None:

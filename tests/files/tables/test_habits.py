@@ -10,7 +10,6 @@ from habits import Sheet, names, spoil, word
 import calibrate as cal
 from calibrate.errors import Question
 from calibrate.files.members.member_list import Reading, read_member_list
-from calibrate.files.studies.documents import load_document
 
 
 def strengths(random):
@@ -94,21 +93,13 @@ def cases_of(path):
     return cal.load_study(path).to_dict()["cases"]["site"]
 
 
-def cases_on_a_sheet(path):
-    """There, one word alone is how a case that changes nothing is saved. It gets a warning."""
-    cases = cases_of(path)
-    if {} in cases.values():
-        assert any("only a name" in warning for warning in load_document(path).warnings)
-    return {name: case for name, case in cases.items() if case}
-
-
 KINDS = {
     "strengths": (strengths, fitted),
     "ratios": (ratios, fitted),
     "lives": (lives, fitted),
     "members": (beams, listed),
     "case file": (case_file, cases_beside_a_study),
-    "case sheet": (case_sheet, cases_on_a_sheet),
+    "case sheet": (case_sheet, cases_of),
 }
 """By kind, what makes a clean table from a Random, and what reads a file into comparable values."""
 

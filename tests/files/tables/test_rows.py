@@ -88,6 +88,7 @@ def test_a_doubt_is_a_question_that_either_option_settles(table, text, records, 
         ("id,fc|A,32|B,37.8|C,43.6|D,37.8", "data"),
         (SITES + "|other,1.5,,", "list"),
         (SITES + "|other,0.5,,", "named"),  # The sd of the weights.
+        (SITES + "|other", "named"),
         ("site,weight,bias|clay,0.25,1|silt,0.25,1.2|sand,0.5,1.4", "list"),
         ("span,ratio|6,1|6,2|6,3|9,1|9,2|9,3", "list"),
         (BEAMS + "|Girder,W18x50,30,0.5", "members"),
@@ -99,11 +100,6 @@ def test_a_doubt_is_a_question_that_either_option_settles(table, text, records, 
 def test_records_that_only_resemble_a_summary(table, text, records):
     read = table(text, records)
     assert (len(read.rows), read.warnings) == (text.replace("||", "|").count("|"), [])
-
-
-def test_a_name_alone_is_a_case_on_a_sheet_of_a_study(table):
-    read = table(SITES + "|other", "named")
-    assert len(read.rows) == 4 and "line 5: this row has only a name" in read.warnings[0]
 
 
 def test_a_total_in_the_middle_of_a_long_table(table):
