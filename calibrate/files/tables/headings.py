@@ -27,13 +27,7 @@ class Header:
     """The grid's lines from `start` to before `stop`. `line` has a cell for each headed column."""
 
     def __init__(
-        self,
-        grid: Grid,
-        at: int | None,
-        expected: Collection[str],
-        *,
-        labelled: bool,
-        is_form: bool,
+        self, grid: Grid, at: int | None, expected: Collection[str], *, labelled: bool
     ) -> None:
         self._grid, self._expected = grid, {folded(name) for name in expected}
         self._upper = self._units = Line(0, [])
@@ -47,7 +41,7 @@ class Header:
         is_found = True  # Whether the lower row is a header by itself.
         if not labelled and _is_lower_row(self.line, below):
             self._upper, self.line, self.stop, is_found = self.line, below[0], at + 2, False
-        elif not (labelled and is_form) and at and _is_upper_row(lines[at - 1], self.line):
+        elif at and _is_upper_row(lines[at - 1], self.line):
             self._upper, self.start = lines[at - 1], at - 1
         below = lines[self.stop : self.stop + SAMPLE_LINES]
         lower, self.line = self.line, self._joined(below, is_found)

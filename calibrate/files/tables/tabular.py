@@ -67,7 +67,7 @@ class DataTable:
         self._unread_sheets: list[LeftOut] = []
         labelled = at is not None
         at = header_position(grid.lines, expected) if at is None else at
-        header = Header(grid, at, expected, labelled=labelled, is_form=records is None)
+        header = Header(grid, at, expected, labelled=labelled)
         self._header, self._lines = header.line, grid.lines[header.stop :]
         self._unread_rows |= {n: "above the headings" for n, _ in grid.lines[: header.start]}
         self._columns = self._filled_columns(header)
