@@ -33,6 +33,8 @@ def prepare(first: Opening) -> None:
     spare = [new_tab()]
     style, script = ((_HERE / name).read_text("utf-8") for name in ("page.css", "page.js"))
     ui.add_head_html(f"<style>{style}</style><script>{script}</script>", shared=True)
+    # The browser loads the charts' library while the study is still being solved.
+    ui.add_head_html('<script type="module" async>import "nicegui-echart"</script>', shared=True)
     app.colors(primary="#17456b", negative="#a4161a")
 
     @ui.page("/", response_timeout=_SECONDS_TO_CONNECT)

@@ -38,18 +38,21 @@ def _measure(chosen: Any, key: str) -> str:
     return cell_text(value - 1, "+.1%") if key == "material" else cell_text(value, ".2f")
 
 
+def is_out_of_date(view: View) -> bool:
+    """Not for the moment that a slider's move takes, or the chart would flicker."""
+    proposal, tried = view.work.jobs["proposal"], view.work.jobs["tried"]
+    return tried.stale and (proposal.stale or tried.slow or not tried.running)
+
+
 def chart_panel(view: View) -> None:
     proposal, tried = view.work.jobs["proposal"], view.work.jobs["tried"]
-
-    def is_stale() -> bool:
-        return tried.stale and (proposal.stale or tried.slow or not tried.running)
 
     def trouble() -> None:
         view.status(tried)
         view.error(tried)
 
-    view.when(lambda: proposal.fresh and is_stale(), trouble)
-    with view.fading(tried, is_stale):
+    view.when(lambda: proposal.fresh and is_out_of_date(view), trouble)
+    with view.fading(tried, partial(is_out_of_date, view)):
         view.given(lambda: tried.value and tried.value.solved, partial(_picture, view))
 
 

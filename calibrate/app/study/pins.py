@@ -9,7 +9,7 @@ from calibrate.api.comparison import Comparison
 from calibrate.api.result import report_of
 from calibrate.app import blocks
 from calibrate.app.cells import Cell
-from calibrate.app.study.dots import described
+from calibrate.app.study.dots import described, is_out_of_date
 from calibrate.app.study.solving import Solved, Tried
 from calibrate.app.transfers import download, tell
 from calibrate.app.view import Same, View
@@ -28,6 +28,8 @@ def pin_button(view: View) -> None:
     tried, checked = view.work.jobs["tried"], view.work.jobs["checked"]
 
     def pin() -> None:
+        if not tried.fresh:
+            return
         pins = view.inputs["pins"]
         names = (f"Pin {number}" for number in count(1))
         name = next(name for name in names if all(name != other.name for other in pins))
@@ -36,7 +38,7 @@ def pin_button(view: View) -> None:
         tell(f"Kept as {name}. Change something, and open Compare.")
 
     made = blocks.button("Pin", pin).props("icon=push_pin")
-    view.watch(lambda: tried.fresh, made.set_enabled)
+    view.watch(lambda: tried.value is not None and not is_out_of_date(view), made.set_enabled)
 
 
 def compare(view: View) -> None:

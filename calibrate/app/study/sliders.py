@@ -37,6 +37,8 @@ def _all(view: View, solved: Solved) -> None:
     outcome, tried = solved.outcome, view.work.jobs["tried"]
 
     def adopt() -> None:
+        if not tried.fresh:
+            return
         base, edits = solved.opened.entries, view.inputs["edits"]
         for name, value in tried.result.set.factors.items():
             field = ("value",) * isinstance(base["factors"][name], Mapping)
@@ -58,7 +60,7 @@ def _all(view: View, solved: Solved) -> None:
             button("Proposal", lambda: view.change("the proposed factors", trial={}))
     for factor in sorted(outcome.study.factors.values(), key=lambda factor: not factor.free):
         _one(view, solved, factor)
-    view.when(lambda: tried.fresh and not tried.result.name, own_factors)
+    view.when(lambda: tried.value and not tried.result.name and not tried.error, own_factors)
 
 
 def _one(view: View, solved: Solved, factor: Factor) -> None:

@@ -1,5 +1,6 @@
 """The Calibrate view: the study on the left, and what follows from it on the right."""
 
+from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
@@ -113,7 +114,7 @@ def _save(view: View, path: Path) -> None:
 
 
 def _body(view: View, opened: Opened) -> None:
-    results = {
+    results: dict[str, Callable[[View], None]] = {
         "Chart": _chart,
         "Report": _report,
         "Compare": pins.compare,
