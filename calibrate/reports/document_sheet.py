@@ -12,8 +12,8 @@ from calibrate.reports.charts import CHART_ROWS, ChartData
 from calibrate.reports.document import Chart, Sheet, Table, Text
 
 _COLUMNS = 40
-_COLUMN_PIXELS = 19
-_CHARACTERS = 2.9  # Of text, in one column of the grid.
+_COLUMN_PIXELS = 21
+_CHARACTERS = 3.25  # Of text, in one column of the grid.
 _WIDEST = 60  # Characters. Longer text is wrapped.
 _RULE = {"bottom": 1, "bottom_color": "#D9D9D9"}
 WIDTH_POINTS = _COLUMNS * _COLUMN_PIXELS * 0.75

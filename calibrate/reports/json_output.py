@@ -9,6 +9,10 @@ import numpy as np
 
 def jsonable(value: Any) -> Any:
     """The value in plain dicts, lists, numbers and text."""
+    if value is None or type(value) in (str, bool, int):  # Most are, and isinstance is slow.
+        return value
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind in "iub" or (value.dtype.kind == "f" and np.isfinite(value).all()):
             return value.tolist()

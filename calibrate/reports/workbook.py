@@ -36,7 +36,7 @@ def write_workbook(
     """The workbook, and warnings of what it could not hold. `beside` is as in `Book.close`."""
     book, charts = Book(report.title, REPORT_SUBJECT), ChartData()
     subjects = {}
-    for position, sheet in enumerate(labelled(report).sheets):
+    for sheet in labelled(report).sheets:
         if isinstance(sheet, CustomSheets):
             sheet.write(book)
         elif not sheet.in_workbook:
@@ -45,7 +45,7 @@ def write_workbook(
             page, starts = write_document(book, charts, sheet)
             page.set_h_pagebreaks(_page_breaks(book, page, starts, WIDTH_POINTS, False, report))
             subjects[page.name] = sheet.subject
-        elif position == 0:
+        elif not book.workbook.worksheets():
             warnings = [Text(f"Warning: {warning}", "warning") for warning in report.warnings]
             blocks = list(sheet.blocks)
             lead = next((at for at, b in enumerate(blocks) if not isinstance(b, Text)), len(blocks))

@@ -122,7 +122,7 @@ class _Remarks:
         own_weight = ", and the shape's own weight is added to w_D" * self.member.has_own_weight
         yield f"The span is taken as {support}{own_weight}."
         if span.beam.point_at:
-            shares = ", ".join(f"{at / span.beam.span:.3g}" for at in span.beam.point_at)
+            shares = ", ".join(f"{at / span.beam.span:.0%}" for at in span.beam.point_at)
             yield f"The point loads act at {shares} of the span."
         if self.deflections[SNOW] and "deflection_limit" not in self.given:
             length = f"{'2·' * span.beam.is_cantilever}span"

@@ -28,7 +28,7 @@ def members_report(checked: Checked) -> Report:
         title = f"Check of {len(checked.entries):,} member{'s' * bool(others)}"
         sheets = _list(checked)
         if checked.basis.has_calculations:
-            closing += [
+            sheets += [
                 calculation_sheet(checked, e, f"{e.number} {e.label}")
                 for e in checked.entries
                 if e.outcome.checks

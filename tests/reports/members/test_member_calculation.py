@@ -46,6 +46,16 @@ def test_each_members_pages_have_the_title_block_and_its_name(tmp_path):
     )
 
 
+def test_the_summary_of_a_file_opens_with_its_title_and_warnings(tmp_path):
+    (tmp_path / "list.csv").write_text("member,shape,V_D,V_S\nR1,W8x10,2,3\nR2,W8x10,2,4\n")
+    cal.check_members(tmp_path / "list.csv").to_excel(tmp_path / "list.xlsx")
+    lines = [
+        str(row[0]) for row in openpyxl.load_workbook(tmp_path / "list.xlsx")["Summary"].values
+    ]
+    assert lines[0] == "Check of 2 members"
+    assert any(line.startswith("Warning: ") and "snow" in line for line in lines)
+
+
 def test_si_units_take_a4(tmp_path):
     cal.check_member("W410x46.1", V_D="50 kN").to_excel(tmp_path / "one.xlsx")
     assert openpyxl.load_workbook(tmp_path / "one.xlsx")["Calculation"].page_setup.paperSize == A4
