@@ -192,14 +192,14 @@ def swept(
     seed: int | None,
     progress: Progress,
 ) -> Sweep:
-    if not isinstance(vary, Mapping | None):
+    if not isinstance(vary, Mapping | None) or not all(isinstance(n, str) for n in vary or ()):
         raise InputError('vary takes a dict, such as {"target_beta": [3.3, 3.8]}.')
     if not (vary or each):
         vary = read_vary(text for kind, text in document.sweep if kind == "vary")
         each = [text for kind, text in document.sweep if kind == "each"]
     with document.origin.locating():
         variations = Variations(
-            document.data, vary or {}, [each] if isinstance(each, str) else each
+            document.data, vary or {}, [each] if isinstance(each, str) else list(each or ())
         )
     seed = chosen_seed(seed, document)
     verify = document.options.get("verify", True) if verify is None else bool(verify)

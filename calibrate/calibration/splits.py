@@ -7,7 +7,7 @@ import numpy as np
 
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.factor_sets import FactorSet
-from calibrate.calibration.objective import Objective
+from calibrate.calibration.objective import Objective, ignores_target
 from calibrate.calibration.optimise.optimiser import optimise
 from calibrate.calibration.run import Outcome
 from calibrate.calibration.study.axes import all_rows
@@ -78,7 +78,7 @@ def ranked_splits(outcome: Outcome, progress: Progress) -> Splits:
     if optimal is None:
         return Splits(names, Format(errors=outcome.failures), ranked, None, False)
     unsplit = _judged(Format(), optimal, objective)
-    saves = objective.name in ("material", "cost")
+    saves = objective.name in ("material", "cost") or ignores_target(model)
     miss = np.sqrt(model.family.mean((optimal.beta - objective.targets) ** 2))
     on_target = not saves and bool(miss <= CLOSE_ENOUGH)
     least = abs(unsplit.objective) * (LEAST_SAVING if saves else LEAST_GAIN)

@@ -64,6 +64,7 @@ def test_a_floor_holds_and_no_target_is_needed_if_the_penalty_has_none():
     assert run(data).optimal.factors["gamma"] == pytest.approx(np.exp(3.5 * PAIR_SIGMA), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_the_what_if_sheet_has_the_penalty_with_each_rows_constants(tmp_path, libreoffice):
     text = "price * abs(beta - target) + 10 * pf + z"
     result = run(lognormal_pair(penalty=text, cases={"price": [1, 3]}))

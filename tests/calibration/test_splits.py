@@ -59,6 +59,7 @@ def test_a_split_is_written_out_as_a_study(command, file):
     assert "Did you mean 'load'" in command("split", "study.toml", "gamma", "loads", "a.toml").err
 
 
+@pytest.mark.slow
 def test_a_factor_is_split_only_over_the_rows_in_which_it_acts():
     rows = {"dead": {"live": 0}, "office": {"live": [1, 2]}, "store": {"live": 4}}
     found = {split["factor"]: split for split in splits(normal_beam(cases={"use": rows}))["splits"]}
@@ -68,6 +69,7 @@ def test_a_factor_is_split_only_over_the_rows_in_which_it_acts():
     assert [s["factor"] for s in splits(normal_beam(cases={"use": rows}))["splits"]] == ["gamma_D"]
 
 
+@pytest.mark.slow
 def test_a_row_with_its_own_value_keeps_it_and_constraints_hold_for_every_part():
     data = biased(constraints=["gamma <= 2.5"])
     data["cases"]["member"]["tie"] = {"gamma": 4.0}
@@ -77,6 +79,7 @@ def test_a_row_with_its_own_value_keeps_it_and_constraints_hold_for_every_part()
     assert load["beta_max"] == pytest.approx(np.log(4 / 0.8) / PAIR_SIGMA)
 
 
+@pytest.mark.slow
 def test_cases_without_the_axis_keep_the_factor():
     inner = {"low": {"k": 0.8}, "high": {"k": 1.2}}
     data = biased(cases={"kind": {"plain": {"k": 1.5}, "graded": {"grade": inner}}})

@@ -55,6 +55,7 @@ def test_the_factor_of_a_lognormal_pair_by_target_and_cov(command):
     assert len(book["Charts"]._charts) == 2
 
 
+@pytest.mark.slow
 def test_the_report_runs_again(command):
     words = ("--each", "member", "--vary", "member.steel.R.cov=0.08", "--no-verify", "--seed", 5)
     first = command("sweep", saved(two_members()), *words, "--json").json
@@ -88,6 +89,7 @@ def test_a_value_that_makes_no_study_keeps_its_row():
         sweep(lognormal_pair(), vary={"S.cov": [-0.1, -0.2]})
 
 
+@pytest.mark.slow
 def test_curves_are_shared_unless_a_statistic_changes(monkeypatch):
     tabulate, made = shared_curves.first_curves, []
     monkeypatch.setattr(shared_curves, "first_curves", lambda *a: made.append(1) or tabulate(*a))
@@ -109,6 +111,7 @@ def test_curves_are_shared_unless_a_statistic_changes(monkeypatch):
         ("--vary L.cov=0,1,0,2", "decimals with a point"),
         ("--vary L.cov=0.1 --vary variables.L.cov=0.2", "given twice"),
         ("--vary target_beta=en1990-rc9", "Did you mean"),
+        ("--vary gamma_L=1.5 --vary gamma_L.max=2", "held fixed"),
         ("--each live", "--vary live="),
         ("--each members", "Did you mean 'member'"),
     ],

@@ -58,7 +58,9 @@ def _joined(group: list[Batch]) -> Batch:
 
     names = dict.fromkeys(name for batch in group for name in batch.constants)
     constants = {name: column([b.constants.get(name, np.nan) for b in group]) for name in names}
-    constants |= {_WHICH.format(n): column(one) for n, one in enumerate(np.eye(len(group)))}
+    constants |= {
+        _WHICH.format(n): column(one) for n, one in enumerate(np.eye(len(group)).tolist())
+    }
     return replace(
         first,
         cases=cases[order],

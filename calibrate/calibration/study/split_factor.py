@@ -43,8 +43,9 @@ def split_factor(study: Study, factor: str, axis: str, acts: Collection[str | No
     data["factors"] = dict(_replaced(data["factors"], factor, parts.values()))
     if None not in parts and axis not in (one.name for one in study.axes):
         data.setdefault("variables", {}).setdefault(name, study.factors[factor].value)
-    if "sources" in data:
-        data["sources"] = dict(_replaced(data["sources"], factor, parts.values()))
+    for section in ("sources", "labels"):
+        if section in data:
+            data[section] = dict(_replaced(data[section], factor, parts.values()))
     if study.constraints:
         word = re.compile(rf"(?<![\w.]){re.escape(factor)}(?!\w)")
         texts = (word.sub(part, c.text) for c in study.constraints for part in parts.values())

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 from calibrate.calibration.study.keys import FACTOR_KEYS, ROW_KEYS, TARGET, of_kind
@@ -10,6 +11,7 @@ from calibrate.errors import InputError, KeyPath, listing, nearest, suggestion
 from calibrate.files.studies.canonical import canonical
 from calibrate.files.studies.entries import KEYWORD_KEYS, Entries, holders, is_rows, tables_in
 from calibrate.files.studies.overrides import Overrides
+from calibrate.limits import MAX_SWEEP_ROWS
 from calibrate.model import keys
 from calibrate.model.expressions.parser import parse
 from calibrate.model.variables import VARIABLE_KEYS
@@ -158,7 +160,7 @@ def _values(written: str, name: str, given: Iterable[object]) -> list[Value]:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError(f"give the values of {written} as a list, such as [3.3, 3.8].")
     key, values = name.rpartition(".")[2], list[Value]()
-    for raw in given:
+    for raw in islice(given, 100 * MAX_SWEEP_ROWS):  # A sweep refuses far fewer.
         try:
             values.append(_value(key, raw))
         except InputError as error:
@@ -191,8 +193,9 @@ def _put(data: Entries, place: Place, value: Value) -> None:
             table = data if name == TARGET else data.setdefault("variables", {})
         table[name] = value
     elif path == ["factors"]:
-        if isinstance(table[name], dict):
-            table[name][field[0]] = value
+        if not isinstance(table[name], dict):
+            raise InputError(f"{name} is held fixed, and so has no {field[0]}. Vary one of them.")
+        table[name][field[0]] = value
     else:
         base = table[name] if name in table else _visible(data, tuple(path))[name]
         change = {field[-1]: value} if len(field) == 1 else {field[0]: {field[1]: value}}

@@ -55,9 +55,12 @@ def _more(split: Format) -> str:
 
 def _gain(split: Format, found: Splits) -> str:
     unsplit = found.unsplit
+    digits = (
+        ".3g" if abs(unsplit.objective - split.objective) > 0.05 * abs(split.objective) else ".5g"
+    )
     return (
-        f"adds {_more(split)}, and takes the objective from {unsplit.objective:.3g} to "
-        f"{split.objective:.3g} and the scatter of β from {unsplit.beta_sd:.2f} to "
+        f"adds {_more(split)}, and takes the objective from {unsplit.objective:{digits}} to "
+        f"{split.objective:{digits}} and the scatter of β from {unsplit.beta_sd:.2f} to "
         f"{split.beta_sd:.2f}"
     )
 

@@ -70,6 +70,7 @@ def test_a_solver_that_fails_is_named_and_the_betas_stay_right(failing_solver, c
     assert found["beta"] == pytest.approx(normal_beta(normal_z(LIVE, **found["factors"]), LIVE))
 
 
+@pytest.mark.slow
 def test_a_solver_that_fails_gives_no_sensitivity_of_zero(failing_solver):
     with pytest.raises(cal.NoAnswerError, match="the convex solver failed"):
         cal.run(cal.Study(normal_beam()), verify=False, sensitivity=True)
