@@ -148,7 +148,7 @@ def test_what_makes_no_process_is_refused(load, changes, words):
 
 def test_a_problem_has_no_processes():
     with pytest.raises(cal.InputError, match="only in a study"):
-        cal.Problem({"limit_state": "3 - A", "variables": {"A": SLOW.table}})
+        cal.Problem("3 - A", variables={"A": SLOW.table})
 
 
 @pytest.mark.slow
