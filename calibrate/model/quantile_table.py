@@ -80,7 +80,7 @@ def tabulate(scale: Scale, density: Function | None, to_u: Function | None) -> Q
 
     def density_in_t(t: Array) -> Array:
         x, slope = scale.x_and_slope(t)
-        return np.nan_to_num(density(x) * slope if density else np.nan, posinf=0.0)
+        return np.asarray(np.nan_to_num(density(x) * slope if density else np.nan, posinf=0.0))
 
     t = np.sinh(np.linspace(-4.6, 4.6, 201))
     for _ in range(40):
