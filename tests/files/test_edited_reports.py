@@ -14,7 +14,7 @@ from openpyxl.comments import Comment
 from openpyxl.styles import PatternFill
 
 import calibrate as cal
-from calibrate.files import saving
+from calibrate.files import reading
 from calibrate.reports.calibration import report
 
 SAVED = Path(__file__).parents[1] / "release" / "saved" / "1.0.0"
@@ -39,7 +39,7 @@ def files():
 @pytest.fixture(autouse=True)
 def waits(monkeypatch):
     waited = []
-    monkeypatch.setattr(saving.time, "sleep", waited.append)
+    monkeypatch.setattr(reading.time, "sleep", waited.append)
     return waited
 
 

@@ -15,7 +15,6 @@ from calibrate.files.study_workbook import layout
 from calibrate.files.study_workbook.form_sheets import FormSheets, note_columns
 from calibrate.files.study_workbook.layout import TABLE
 from calibrate.files.tables.grid import Cell
-from calibrate.files.tables.row_choices import chosen_rows, row_question
 from calibrate.files.tables.row_context import Records
 from calibrate.files.tables.summaries import is_summary_formula
 from calibrate.files.tables.tabular import DataTable
@@ -103,17 +102,11 @@ class LinkedSheets:
 
 
 def _check_bare_names(table: DataTable, rows: list[Entries]) -> None:
-    """A row with only a name is a case that changes nothing, or else a remark or a subheading."""
-    bare = [table.row_number(at) for at, row in enumerate(rows) if not row]
-    kept = chosen_rows(table.grid, bare, named_only=False)
-    doubtful, filled = [number for number in bare if number not in kept], list(filter(None, rows))
-    if not doubtful or len(filled) <= max(2, len(bare)):
-        return
-    if all("weight" in row for row in filled):
-        doubt = "this row has only a name, where the others have a weight, and may be a remark"
-        raise row_question(table.grid, doubtful, doubt, named=True)
-    note = "this row has only a name, and counts as a case. If it is a remark, delete it."
-    table.warnings += [f"{table.grid.place(number)}: {note}" for number in doubtful[:5]]
+    """A row with only a name may be a remark. We write such cases too, so it is no question."""
+    bare = [at for at, row in enumerate(rows) if not row]
+    if len(rows) - len(bare) > max(2, len(bare)):
+        note = "this row has only a name, and counts as a case. If it is a remark, delete it."
+        table.warnings += [f"{table.place(at)}: {note}" for at in bare[:5]]
 
 
 def _are_remarks(cells: Collection[Cell], names: set[str]) -> bool:

@@ -139,11 +139,19 @@ def test_struck_out_rows_are_left_out_of_any_sheet(book):
 
 
 def test_a_bare_name_among_rows_with_values_is_no_case_unnoticed(book):
-    sheet = book[MEMBERS]
-    sheet["A9"] = "draft"
-    with pytest.raises(cal.InputError, match=r"row 9: .*remark.*--skip-row"):
-        read(book)
-    assert "draft" not in read(book, skip_rows=9).data["cases"]["member"]
+    book[MEMBERS]["A9"] = "draft"
+    book.save("a.xlsx")
+    with pytest.raises(cal.InputError, match=r"9.*no 'R'"):
+        read_study("a.xlsx")
+
+
+@pytest.mark.parametrize("at", [0, 2, 3])
+def test_a_case_that_changes_nothing_opens_without_a_question(command, at):
+    rows = [(name, {"weight": weight}) for name, weight in (("clay", 2), ("sand", 3), ("rock", 9))]
+    rows.insert(at, ("usual", {}))
+    found = read_study(cal.Study({"code": "piles", "cases": {"site": dict(rows)}}).save("a.xlsx"))
+    assert list(found.data["cases"]["site"].items()) == rows
+    assert f"row {5 + at}: this row has only a name, and counts as a case" in found.warnings[0]
 
 
 def test_a_date_is_not_divided(command):

@@ -2,6 +2,7 @@
 
 import shutil
 from pathlib import Path
+from unittest.mock import ANY
 
 import openpyxl
 import pytest
@@ -38,7 +39,7 @@ def test_a_report_records_its_run(first):
 def test_a_report_gives_its_run_again_without_the_case_file(command, first):
     Path("sites.csv").unlink()
     before = Path("a.report.xlsx").read_bytes()
-    assert command("run", "a.report.xlsx", "--json").json == first
+    assert command("run", "a.report.xlsx", "--json").json == first | {"reading": ANY}
     assert Path("a.report.xlsx").read_bytes() == before
     assert read_study("a.report.2.xlsx").seed == SEED
 
@@ -46,7 +47,7 @@ def test_a_report_gives_its_run_again_without_the_case_file(command, first):
 @pytest.mark.slow
 def test_a_report_saved_by_libreoffice_gives_its_run_again(command, first, libreoffice):
     shutil.copy(libreoffice([Path("a.report.xlsx").resolve()])[0], "again.xlsx")
-    assert command("run", "again.xlsx", "--json", "--no-report").json == first
+    assert command("run", "again.xlsx", "--json", "--no-report").json == first | {"reading": ANY}
 
 
 @pytest.mark.parametrize(
