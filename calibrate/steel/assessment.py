@@ -84,7 +84,9 @@ def _outcomes(
             elif own == NONE:
                 everything = ("everything, since no W-shape will do",)
                 yield replace(
-                    outcome, not_checked=everything, warnings=tuple(likely_mistakes(rows))
+                    outcome,
+                    not_checked=everything,
+                    warnings=tuple(likely_mistakes(rows, basis.reverses_wind)),
                 )
             else:
                 yield _checked(replace(outcome, shape=int(own)), results, candidate)

@@ -15,14 +15,16 @@ _LEAST_AREA_LOAD = 8 / 144_000  # Ksi. Likewise, kPa or ksf read as psf.
 _SLACK = 1.001
 
 
-def likely_mistakes(sections: Sequence[Member]) -> Iterator[str]:
+def likely_mistakes(sections: Sequence[Member], reverses_wind: bool) -> Iterator[str]:
     member = sections[0]
     if member.exported:
         return
     yield from _of_sizes(member)
     yield from _of_unused_columns(member)
     yield from _of_span(member) if "span" in member.given else _of_moment_signs(sections)
-    yield from _of_axial_signs(sections)
+    yield from _of_axial_signs(sections, reverses_wind)
+    if "span" in member.given and not reverses_wind:
+        yield from _of_uplift(member)
 
 
 def _values(sections: Sequence[Member], symbol: str, loads: Sequence[str]) -> list[float]:
@@ -79,10 +81,6 @@ def _of_span(member: Member) -> Iterator[str]:
     names = (f"{symbol}_{load}" for symbol in SPAN_LOADS for load in _GRAVITY)
     if upward := [name for name in names if given.get(name, 0) < 0]:
         yield f"a negative {' or '.join(upward)} acts upward. A downward load is positive."
-    if given.get("Lb_bottom", 0) > given.get("Lb", longest) and not beam.is_cantilever:
-        winds = [v for symbol in SPAN_LOADS for v in _values([member], symbol, ["W"])]
-        if winds and min(winds) > 0 and not member.has_effect("P"):
-            yield "the wind is positive, and so presses down. Uplift is negative."
     if beam.is_cantilever and beam.point_at and beam.point_at[-1] * _SLACK < beam.span:
         spacing = beam.span / (len(beam.point_at) + 1)
         if all(abs(at - k * spacing) < 1e-6 * spacing for k, at in enumerate(beam.point_at, 1)):
@@ -102,6 +100,14 @@ def _of_span(member: Member) -> Iterator[str]:
         yield f"KLx is less than {length}, which overstates Pn and understates B1. Check it."
     if given.get("Cmx", 1) < 1 and member.has_effect("P"):
         yield "Cmx is under 1, but a member loaded between its ends takes 1 (Appendix 8)."
+
+
+def _of_uplift(member: Member) -> Iterator[str]:
+    given, winds = member.given, [v for s in SPAN_LOADS for v in _values([member], s, ["W"])]
+    expects_uplift = "Lb" in given and given.get("Lb_bottom", 0) > given["Lb"]
+    is_roof_beam = not given.get("support") and not member.has_effect("P")
+    if expects_uplift and is_roof_beam and min(winds, default=0) > 0:
+        yield "the wind is positive, and so presses down. Uplift is negative."
 
 
 def _of_moment_signs(sections: Sequence[Member]) -> Iterator[str]:
@@ -124,13 +130,13 @@ def _of_moment_signs(sections: Sequence[Member]) -> Iterator[str]:
         )
 
 
-def _of_axial_signs(sections: Sequence[Member]) -> Iterator[str]:
+def _of_axial_signs(sections: Sequence[Member], reverses_wind: bool) -> Iterator[str]:
     given, gravity = sections[0].given, _values(sections, "P", _GRAVITY)
     has_net_section = bool({"An", "U"} & given.keys())
     has_force = any(row.has_effect("P") for row in sections)
     if has_net_section and has_force and not any(row.has_tension for row in sections):
         yield "An and U are not used, since every P is compression. Tension is negative."
-    forces = gravity or _values(sections, "P", "W")
+    forces = gravity or _values(sections, "P", "" if reverses_wind else "W")
     if forces and max(forces) < 0 and (given.get("KLx") or given.get("KLy")):
         may_reverse = max(_values(sections, "P", "W"), default=0) > 0 or _values(
             sections, "P", EARTHQUAKE

@@ -36,7 +36,7 @@ def with_remarks(outcome: MemberOutcome, results: Results, candidate: int) -> Me
         notes=(*floors, *remarks.span_notes(), *remarks.notes()),
         warnings=(
             *(f"FORM found no β for {name}: {why}." for name, why in outcome.failures.items()),
-            *likely_mistakes(outcome.sections),
+            *likely_mistakes(outcome.sections, results.basis.reverses_wind),
             *cautions.of_loads(outcome, results, candidate),
             *cautions.of_bracing(outcome, results, candidate),
         ),
