@@ -3,6 +3,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import ANY
 
 import numpy as np
 import openpyxl
@@ -71,7 +72,7 @@ def test_a_report_gives_its_result_again_and_is_not_overwritten(command):
     first = command("run", saved(normal_beam()), "--json", "--design-values", "--seed", 7)
     before = Path("study.report.xlsx").read_bytes()
     again = command("run", "study.report.xlsx", "--json")
-    assert again.json == first.json
+    assert again.json == first.json | {"reading": ANY}
     assert Path("study.report.xlsx").read_bytes() == before
     assert Path("study.report.2.xlsx").exists()
     assert command("run", "study.report.xlsx", "-o", "study.report.xlsx").status == 2

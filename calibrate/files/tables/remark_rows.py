@@ -29,6 +29,8 @@ def _several_texts(
     is_last: bool,
 ) -> Role | None:
     after_gap, body = at in table.after_gap, table.body
+    if table.kind == "named" and not after_gap and 0 in texts and not row.prose:
+        return None  # A case of expressions or lists. Any other text is refused as an expression.
     if is_last and row.prose:
         return _REMARK if after_gap or table.kind != "named" else _PERHAPS_REMARK
     if is_last:

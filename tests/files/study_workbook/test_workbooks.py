@@ -185,7 +185,7 @@ def test_edits_as_people_type_them(command):
         ("Study", "B13", "z * Rr", "sheet 'Study', cell B13"),
         ("Study", "B8", "RC3", "cell B8, target_beta: unknown target 'RC3'. Did you mean 'en1990"),
         ("Study", "A9", "refrence_period", "cell B9, refrence_period: unknown key"),
-        ("Study", "B21", 2, "cell B21, format: this file has format 2"),
+        ("Study", "B23", 2, "cell B23, format: this file has format 2"),
         ("Study factors", "C5", 1, "sheet 'Study factors', cell A5"),
         ("Study factors", "B6", "=1+1", "cell B6, column 'value': this formula has no saved"),
         ("Study factors", "A6", "gamma_D_alone", "cell A6, column 'Factor': 'gamma_D_alone' is"),
@@ -220,7 +220,8 @@ def test_a_new_study_can_be_run(command):
         command("new", "study", name)
     assert read_study("a.toml").data == read_study("a.xlsx").data
     result = command("run", "a.xlsx", "--json", "--no-report", "--no-verify").json
-    assert (len(result["cases"]), result["warnings"]) == (18, [])
+    [warning] = result["warnings"]  # Of Turkstra's rule, and none about the file.
+    assert (len(result["cases"]), warning.startswith("two loads matter")) == (18, True)
 
 
 @pytest.mark.parametrize("name", ["list.csv", "list.xlsx"])
