@@ -15,7 +15,7 @@ _COLUMNS = 40
 _COLUMN_PIXELS = 21
 _CHARACTERS = 3.25  # Of text, in one column of the grid.
 _WIDEST = 60  # Characters. Longer text is wrapped.
-_RULE = {"bottom": 1, "bottom_color": "#D9D9D9"}
+_RULE: dict[str, Any] = {"bottom": 1, "bottom_color": "#D9D9D9"}
 WIDTH_POINTS = _COLUMNS * _COLUMN_PIXELS * 0.75
 
 
@@ -61,7 +61,8 @@ def _write_table(book: Book, page: Worksheet, top: int, table: Table) -> int:
     for heading, span, end in zip(table.columns, spans, accumulate(spans), strict=True):
         values: Sequence[Any] = table.values(heading)
         is_number = any(isinstance(value, int | float) for value in values)
-        look = {"text_wrap": True, "align": "right" if is_number else "left", "indent": 1}
+        side = "right" if is_number else "left"
+        look: dict[str, Any] = {"text_wrap": True, "align": side, "indent": 1}
         formats = ["General", *map(excel_format, table.formats_of(heading))]
         for at, (value, code) in enumerate(zip([heading, *values], formats, strict=True)):
             style = (

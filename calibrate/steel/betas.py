@@ -76,10 +76,10 @@ def lowest_betas(situations: Situations, basis: Basis, far: Array, known: Array)
             bounds.floor(situations.take(lost)),
             np.minimum(known, _least(betas.beta, group))[lost],
         )
-        for place, at in enumerate(lost.tolist()):
+        for place, situation in enumerate(lost.tolist()):
             # It is enough to prove that it does not govern, or else that it meets any target.
             for beta in (least[place], min(least[place], HIGHEST_TARGET)):
-                if floor[place] < beta and bounds.is_above_by_cells(situations, at, beta):
+                if floor[place] < beta and bounds.is_above_by_cells(situations, situation, beta):
                     floor[place] = beta
         betas.is_floor[lost] = floor >= HIGHEST_TARGET
         betas.beta[lost] = np.select(

@@ -50,7 +50,7 @@ def rough_design_points(situations: Situations, basis: Basis) -> Array:
             beta, u = np.where(is_nearer, other, beta), np.where(is_nearer, v, u)
         # Near the pole of B1 the steps may settle beyond a point that they saw fail.
         is_sound = (beta <= 0) | (beta < demand.nearest_failure + _SETTLED)
-        points[np.ix_([0, *(1 + demand.acting)], at)] = np.where(is_sound, u, np.nan)
+        points[np.ix_(np.append(0, 1 + demand.acting), at)] = np.where(is_sound, u, np.nan)
     return points
 
 

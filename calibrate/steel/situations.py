@@ -66,7 +66,7 @@ def single_situations(batch: Candidates, basis: Basis, floor: Array) -> Situatio
     for position, direction in enumerate(DIRECTIONS):
         share, strength = _share(batch, strengths, direction), strengths[direction]
         form = Form(strength.statistic[None], strength.nominal[None], share[None], ones, 0 * ones)
-        listing.add(direction.check, [position], form, (share > 0).any(axis=0))
+        listing.add(direction.check, [position], form, share.max(axis=0) > 0)
     stiffness = np.full(ones.shape, CODE["stiffness"])
     for check, found in deflections(batch, basis).items():
         for load in np.flatnonzero(found.service.any(axis=1)):
