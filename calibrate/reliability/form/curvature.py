@@ -35,10 +35,13 @@ def lagrangian(hessian: Array, u: Array, gradient: Array) -> Array:
 def saddles(hessian: Array, u: Array, gradient: Array, slack: float) -> tuple[Array, Array]:
     """The cases in which some 1 + βκ is below −slack, and that κ's direction as a column.
 
-    Most cases are cleared by I + λH alone: if it is positive definite, it is so along the surface.
+    Most cases are cleared without a projection: along the surface I + λH + c α αᵀ equals I + λH,
+    so if it is positive definite for some c, there is no saddle. Only its lower half is read.
     """
-    matrix = hessian * (-dot(u, gradient) / dot(gradient, gradient))
+    steepness = dot(gradient, gradient)
+    matrix, lifted = hessian * (-dot(u, gradient) / steepness), gradient * (100 / steepness)
     for i in range(len(u)):
+        matrix[i, : i + 1] += lifted[i] * gradient[: i + 1]
         matrix[i, i] += 1
     at = np.flatnonzero(~_is_positive_definite(matrix, slack))
     matrix = lagrangian(hessian[:, :, at], u[:, at], gradient[:, at])
