@@ -156,7 +156,8 @@ class CodeModel:
         centres, lowest = [list[Array]() for _ in z], np.full(len(z), np.nan)
         owners: dict[int, tuple[SituationBatch, int]] = {}
         for part, at, index in self.by_part(every[rank, pair]):
-            modes = all_points(part.at(z[pair[at]], index), len(at), part.start_of(index))
+            limit_state = part.at(z[pair[at]], index)
+            modes = all_points(limit_state, len(at), part.start_of(index), thorough=False)
             lowest[pair[at]] = np.fmin(lowest[pair[at]], modes[0].beta)
             for place, own in enumerate(pair[at].tolist()):
                 centres[own].append(design_centres(modes, place))

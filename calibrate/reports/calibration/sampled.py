@@ -25,13 +25,12 @@ def combination_rule(outcome: Outcome) -> str:
     """How loads that vary in time are combined; empty if no case has two."""
     model, (companions, mixed) = outcome.model, in_turn_cases(outcome.model)
     together = any(np.any(part.together) for part in model.parts)
+    exception = ", except where a load has a companion" * bool(companions.size + mixed.size)
     if together and outcome.study.method == "sampling":
-        exception = ", except where a load has a companion" * bool(companions.size + mixed.size)
         return f"Loads are processes, combined exactly{exception}."
     if together and len(model.situations.of_cases) > 1:
-        exception = ", except where a load has a companion" * bool(companions.size + mixed.size)
         exact = f"; the sampled β combines them exactly{exception}" * bool(outcome.verification)
-        return f"Loads combine by Turkstra's rule, which overstates β{exact}."
+        return f"Loads combine by Turkstra's rule, which usually overstates β{exact}."
     if companions.size or mixed.size:
         return (
             "Loads combine by Turkstra's rule, which overstates β where two matter about equally."
