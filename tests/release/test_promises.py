@@ -1,8 +1,10 @@
 """The public names, commands, flags and JSON keys are those of promises.json, and are documented.
 
-Add to that file when something becomes public. Never remove or reorder what is in it.
+Add to that file when something becomes public. Each release keeps a copy among its saved files,
+which it must still contain.
 """
 
+import ast
 import inspect
 import json
 import re
@@ -16,7 +18,8 @@ from calibrate.cli.app import app
 
 ROOT = Path(__file__).parents[2]
 PROMISES = json.loads(Path(__file__).with_name("promises.json").read_text(encoding="utf-8"))
-EFFECT = re.compile(r"--(M|My|V|P|w)_(D|L|Lr|S|W)")
+RELEASED = sorted(Path(__file__).with_name("saved").glob("*/promises.json"))
+EFFECT = re.compile(r"--(M|My|V|P|w|q|point)_(D|L|Lr|S|W)|--(M|My|V|P)_E")
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
 
 
@@ -65,6 +68,53 @@ def printed_keys(command, line):
 def test_python_names():
     assert {name: surface(getattr(cal, name)) for name in cal.__all__} == PROMISES["python"]
     assert sorted(dir(cal)) == sorted(cal.__all__)
+
+
+def arguments(signature):
+    """The positional ones in order, the keyword-only ones by name, and the starred ones."""
+    given = ast.parse(f"def f{signature}: ...").body[0].args
+    positional = [*given.posonlyargs, *given.args]
+    defaults = [None] * (len(positional) - len(given.defaults)) + given.defaults
+
+    def listed(names, values):
+        return [(a.arg, d and ast.unparse(d)) for a, d in zip(names, values, strict=True)]
+
+    starred = {kind for kind in ("vararg", "kwarg") if getattr(given, kind)}
+    return listed(positional, defaults), dict(listed(given.kwonlyargs, given.kw_defaults)), starred
+
+
+def still_holds(old, new):
+    if isinstance(old, dict):
+        return all(key in new and still_holds(part, new[key]) for key, part in old.items())
+    if isinstance(old, list):
+        return set(old) <= set(new)
+    if not old.startswith("("):
+        return set(old.split()) <= set(new.split())
+    (before, named, starred), (after, now_named, now_starred) = arguments(old), arguments(new)
+    added = [*after[len(before) :], *(now_named.items() - named.items())]
+    kept = after[: len(before)] == before and named.items() <= now_named.items()
+    return kept and starred <= now_starred and all(default for _, default in added)
+
+
+@pytest.mark.parametrize(
+    ("new", "holds"),
+    [
+        ("(a, b=1, e=2, *, d=0, c=None)", True),
+        ("(a, e=2, b=1, *, c=None)", False),
+        ("(a, b=2, *, c=None)", False),
+        ("(a, b=1, *, c=None, d)", False),
+        ("(a, b=1)", False),
+    ],
+)
+def test_what_counts_as_keeping_a_signature(new, holds):
+    assert still_holds("(a, b=1, *, c=None)", new) == holds
+
+
+@pytest.mark.parametrize("file", RELEASED, ids=lambda file: file.parent.name)
+def test_all_that_a_release_promised_is_still_listed(file):
+    for kind, promised in json.loads(file.read_text(encoding="utf-8")).items():
+        listed = PROMISES[kind]
+        assert [n for n, old in promised.items() if not still_holds({n: old}, listed)] == []
 
 
 def test_commands_and_flags():
