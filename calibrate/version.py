@@ -1,4 +1,4 @@
 """The version of the program, and of the files that it saves."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"
 FORMAT_VERSION = 1

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from calibrate.cli.common import JsonOption, OutputOption, SeedOption, deliver
+from calibrate.cli.new import announce
 from calibrate.cli.row_options import KeepRowOption, SkipRowOption
 from calibrate.cli.run import NoReportOption, NoVerifyOption, StudyArgument, report_path
 
@@ -60,13 +61,13 @@ def split(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The new .toml or .xlsx study.")],
     keep_row: KeepRowOption = None,
     skip_row: SkipRowOption = None,
+    as_json: JsonOption = False,
 ) -> None:
     """Write a study in which a factor has one value for each row of an axis.
 
     'calibrate run --splits' ranks them all.
     """
     from calibrate.api.calibration import load_study
-    from calibrate.reports.terminal import say
 
     loaded = load_study(study, keep_rows=keep_row, skip_rows=skip_row)
-    say(f"Wrote {loaded.split(factor, axis).save(file)}.")
+    announce(loaded.split(factor, axis).save(file), as_json)
