@@ -67,10 +67,10 @@ def _one(view: View, solved: Solved, factor: Factor) -> None:
     outcome, name, tried = solved.outcome, factor.name, view.work.jobs["tried"]
     proposal = outcome.sets[solved.proposed].factors
     low, high, step = _range(factor)
-    dragged_to = None
+    locked, dragged_to = name in solved.what_if.locked, None
 
     def value() -> Any:
-        return view.inputs["trial"].get(name, proposal[name])
+        return proposal[name] if locked else view.inputs["trial"].get(name, proposal[name])
 
     def move(to: Any) -> None:
         trial = {**proposal, **view.inputs["trial"], name: to}
@@ -84,10 +84,10 @@ def _one(view: View, solved: Solved, factor: Factor) -> None:
     def show(state: tuple[Any, Exception | None]) -> None:
         nonlocal dragged_to
         now, error = state
-        is_own = isinstance(error, InputError) and error.path == (name,)
-        box.show(text(now), complaint=f"Error: {getattr(error, 'message', '')}" * is_own)
+        own = error if isinstance(error, InputError) and error.path == (name,) else None
+        box.show(text(now), complaint=f"Error: {own.message}" if own else "")
         now = tried.result.set.factors.get(name) if isinstance(now, str) and tried.fresh else now
-        if now != dragged_to and isinstance(now, int | float):  # The hand is ahead of us.
+        if now != dragged_to and isinstance(now, int | float):  # Else the drag may be further on.
             slider.value, dragged_to = now, None
 
     def text(now: Any) -> str:
@@ -98,7 +98,6 @@ def _one(view: View, solved: Solved, factor: Factor) -> None:
     facts = [f"today {factor.value:{factor_format(factor, 'current')}}"]
     if factor.free and solved.proposed != "current":
         facts.append(f"proposed {proposal[name]:{factor_format(factor, solved.proposed)}}")
-    locked = name in solved.what_if.locked
     facts += [factor_remark(outcome, factor), "also sets β: change it below" * locked]
     caption = outcome.study.labels.caption(name)
     with Box().classes("factor"):

@@ -20,9 +20,9 @@ from calibrate.app.jobs import Inputs, Job
 from calibrate.app.study.edits import edited, number_or_text
 from calibrate.app.work import Work
 from calibrate.calibration.case_detail import CaseDetail, case_detail
-from calibrate.calibration.factor_sets import assess
+from calibrate.calibration.factor_sets import FactorSet, assess
 from calibrate.calibration.run import Options, Outcome
-from calibrate.calibration.what_if import WhatIf
+from calibrate.calibration.what_if import Trial, WhatIf
 from calibrate.errors import InputError, NoAnswerError, Question, under
 from calibrate.files import library
 from calibrate.files.handed import Files, MissingFile
@@ -109,8 +109,7 @@ class Tried:
     """The set of factors on the sliders."""
 
     solved: Solved
-    set: Any
-    """A FactorSet or a Trial, which have the same fields."""
+    set: FactorSet | Trial
     name: str
     """Its name among the result's sets; empty for the user's own."""
     method: str
@@ -202,7 +201,7 @@ def _try(inputs: Inputs, progress: Progress) -> Tried:
     factors = dict(outcome.sets[solved.proposed].factors)
     for name, typed in inputs["trial"].items():
         with under(name):
-            if name in factors:
+            if name in factors and name not in solved.what_if.locked:
                 factors[name] = keys.number(number_or_text(str(typed), ()))
     if not outcome.has_objective:
         return Tried(solved, outcome.sets["current"], "current", outcome.study.method)
@@ -210,7 +209,7 @@ def _try(inputs: Inputs, progress: Progress) -> Tried:
     method = "sampling" if inputs["sampled"] and solved.can_sample else outcome.study.method
     if method != outcome.study.method:
         progress("Sampling", 0.0)
-        found: Any = assess(outcome.model.by_sampling(), factors)
+        found: FactorSet | Trial = assess(outcome.model.by_sampling(), factors)
     else:
         found = outcome.sets[same[0]] if same else solved.what_if.at(factors)
     if lacking := np.flatnonzero(np.isnan(found.beta)).tolist():

@@ -1,0 +1,18 @@
+import numpy as np
+import pytest
+from studies import PAIR_SIGMA, lognormal_pair
+
+import calibrate as cal
+from calibrate.app.study.solving import Opened, _propose, _try
+from calibrate.progress import silent
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+def test_a_factor_that_sets_beta_follows_the_study_and_not_an_earlier_trial(sampled):
+    data = lognormal_pair(load_effect="k * S", combinations={"only": "gamma * k * S"})
+    data["factors"]["k"] = 1.0
+    inputs = {"opened": Opened(cal.Study(data), ()), "edits": {("factors", "k"): "1.5"}}
+    trial = {"gamma": 3.0, "k": 1.0}
+    tried = _try({"proposal": _propose(inputs, silent), "trial": trial, "sampled": sampled}, silent)
+    assert tried.set.factors == {"gamma": 3, "k": 1.5}
+    assert tried.set.beta_min == pytest.approx(np.log(3) / PAIR_SIGMA, abs=0.01)
