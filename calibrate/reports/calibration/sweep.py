@@ -75,12 +75,24 @@ def _sampling_statement(found: Sweep) -> str:
     changed = [row for row in found.rows if row.summary.get("sampling_changes_proposal")]
     if not _is_checked(found):
         return "" if found.study.method == "sampling" else "These β were not checked by sampling."
-    if not changed:
-        return "Every row was checked by sampling."
-    return (
-        f"The sampled β would change the proposal in {len(changed):,} of {len(found.rows):,} rows. "
-        'The sheet Rows gives those factors; with method = "sampling" the tables follow it.'
-    )
+    count, sentences = len(found.rows), []
+    if changed:
+        sentences.append(
+            f"The sampled β would change the proposal in {len(changed):,} of {count:,} rows. "
+            'The sheet Rows gives those factors; with method = "sampling" the tables follow it.'
+        )
+    if lacking := sum(map(_lacks_sampled_proposal, found.rows)):
+        sentences.append(
+            f"The sampled β gives no proposal in {lacking:,} of {count:,} rows. The warnings say "
+            "why."
+        )
+    return " ".join(sentences) or "Every row was checked by sampling."
+
+
+def _lacks_sampled_proposal(row: SweepRow) -> bool:
+    has_proposal = row.summary.get("proposed") not in (None, "current")
+    was_checked = row.summary.get("sampling_changes_proposal") is not None
+    return has_proposal and was_checked and row.summary["sampled_proposal"] is None
 
 
 def _proposed_factor(row: SweepRow, name: str) -> float | str:
