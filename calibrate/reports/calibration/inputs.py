@@ -87,7 +87,8 @@ def _variable_lines(
     name: str, where: str, raw: Mapping[str, Any], variable: RandomVariable, fallback: Source | None
 ) -> Iterator[Line]:
     entries = {key.casefold(): value for key, value in raw.items()}
-    numbers = {k: v for k, v in entries.items() if k not in ("dist", "companion", *NOTE_KEYS)}
+    notes = {"dist", "companion", *NOTE_KEYS} - variable.parameters.keys()
+    numbers = {key: value for key, value in entries.items() if key not in notes}
     period = f", maximum over {variable.period:g} year(s)" if variable.period else ""
     other = fallback or Source()
     source = Source(variable.source or other.source, variable.status or other.status)
