@@ -7,6 +7,7 @@ import numpy as np
 
 from calibrate.calibration.cases.beta import MOMENT_METHODS
 from calibrate.calibration.cases.code_model import CodeModel
+from calibrate.calibration.factor_sets import governing_combinations
 from calibrate.model.arrays import Array
 
 
@@ -24,8 +25,6 @@ class CaseDetail:
 
 def case_detail(model: CodeModel, factors: Mapping[str, float], z: Array, case: int) -> CaseDetail:
     """Solved afresh at the z that the factors give. The design point is x(β α), with FORM's β."""
-    offsets = model.linearise(factors, z, [])[0][:, case]
-    combination = list(model.study.combinations)[int(np.argmax(offsets >= offsets.max() - 1e-9))]
     situations = np.flatnonzero(model.situations.case == case)
     solved = model.solve(np.full(len(situations), z[case]), situations)
     worst = int(np.argmin(solved.form_beta if model.study.method == "sampling" else solved.beta))
@@ -39,7 +38,7 @@ def case_detail(model: CodeModel, factors: Mapping[str, float], z: Array, case: 
     return CaseDetail(
         case,
         float(z[case]),
-        combination,
+        governing_combinations(model, factors, z)[case],
         part.leading,
         float(solved.beta.min()),
         dict(zip(names, signed.tolist(), strict=True)),

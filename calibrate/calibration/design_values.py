@@ -32,6 +32,8 @@ class DesignValues:
     psi: Array
     governing: Array
     """For each case, the situation that needs the largest z."""
+    beta: Array
+    """For each case, its target; or more, where the least size of z_range gives more."""
     fixed_gamma_nominal: Array
     """By the fixed α of EN 1990, Annex C."""
     fixed_z: Array
@@ -75,6 +77,8 @@ def design_values(model: CodeModel, targets: Array) -> DesignValues:
     fixed_z[required == 0] = 0
     case_z = situations.largest(fixed_z)
     case_z[case_z <= 0] = np.nan
+    exact_z = situations.largest(required)
+    at_least = exact_z <= model.study.z_range[0]
     return DesignValues(
         z=required,
         alpha=alpha * model.orientation + 0.0,
@@ -84,10 +88,23 @@ def design_values(model: CodeModel, targets: Array) -> DesignValues:
         gamma_nominal=_ratio(point, nominal),
         psi=np.where(accompanies, _ratio(point, when_leading[:, situations.case]), np.nan),
         governing=situations.governing(-required),
+        beta=np.where(at_least, model.beta(exact_z), targets) if at_least.any() else targets,
         fixed_gamma_nominal=_ratio(fixed_point, nominal),
         fixed_z=case_z,
         fixed_beta=model.beta(case_z),
     )
+
+
+def least_size_warnings(model: CodeModel, found: DesignValues) -> list[str]:
+    least = model.study.z_range[0]
+    cases = np.unique(model.situations.case[found.z <= least]).tolist()
+    if not (least and cases):
+        return []
+    return [
+        f"the design values of {model.family.name(cases)} are taken at the least size of z_range, "
+        f"{least:g}, where a leading load's β is above the target. So their factors, and the "
+        "means, are not those of the target. Lower the start of z_range to find those."
+    ]
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

@@ -1,5 +1,6 @@
 """One set of factors, judged on the whole family with every β solved afresh."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -58,9 +59,9 @@ def assess(model: CodeModel, factors: dict[str, float]) -> FactorSet:
     )
 
 
-def governing_combinations(model: CodeModel, chosen: FactorSet) -> Array:
+def governing_combinations(model: CodeModel, factors: Mapping[str, float], z: Array) -> Array:
     """The name of the combination that sizes each case; of tied ones, the first."""
-    offsets = model.linearise(chosen.factors, chosen.z, [])[0]
+    offsets = model.linearise(factors, z, [])[0]
     first = np.argmax(offsets >= offsets.max(axis=0) - 1e-9, axis=0)
     return np.asarray(np.array([*model.study.combinations, "least size"], dtype=object)[first])
 

@@ -11,7 +11,7 @@ import numpy as np
 from calibrate.calibration import cautions, verification
 from calibrate.calibration.cases.beta import MOMENT_METHODS
 from calibrate.calibration.cases.code_model import CodeModel
-from calibrate.calibration.design_values import DesignValues, design_values
+from calibrate.calibration.design_values import DesignValues, design_values, least_size_warnings
 from calibrate.calibration.factor_sets import FactorSet, assess, failure
 from calibrate.calibration.objective import Objective
 from calibrate.calibration.optimise.optimiser import FirstCurves, Optimum, first_curves, optimise
@@ -112,6 +112,8 @@ def examined(calibration: Outcome, options: Options, progress: Progress = silent
         if options.design_values:
             progress("Design values", 0.0)
             outcome.design_values = outcome.attempt(lambda: design_values(model, objective.targets))
+            if outcome.design_values:
+                outcome.warnings += least_size_warnings(model, outcome.design_values)
         if options.sensitivity and "optimal" in outcome.sets and (problem := optimum.problem):
             x = np.array([outcome.sets["optimal"].factors[name] for name in problem.names])
             outcome.sensitivity = outcome.attempt(lambda: sensitivity(problem, x, progress))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from studies import PAIR_SIGMA, lognormal_pair
 
 import calibrate as cal
 from calibrate.api.calibration import outcome_of
@@ -43,3 +44,10 @@ def test_the_leading_load_and_alpha_are_those_of_the_report(tmp_path):
         )
         x = detail.design_point
         assert detail.z * x["R"] == pytest.approx(x["D"] + x.get("L", 0) + x.get("S", 0), rel=1e-4)
+
+
+def test_a_case_of_the_least_size_is_governed_by_it():
+    result = cal.run(cal.Study(lognormal_pair(z_range=[2.5, 9])), verify=False)
+    detail = case_detail(outcome_of(result).model, {"gamma": 2.0}, np.array([2.5]), 0)
+    assert detail.combination == "least size"
+    assert detail.beta == pytest.approx(np.log(2.5) / PAIR_SIGMA)

@@ -30,7 +30,9 @@ def calibration_json(outcome: Outcome) -> dict[str, Any]:
                 "beta": chosen.beta,
                 "beta_by_leading": Ready(beta_by_leading(model, chosen)),
                 "z": chosen.z,
-                "combination": Ready(governing_combinations(model, chosen).tolist()),
+                "combination": Ready(
+                    governing_combinations(model, chosen.factors, chosen.z).tolist()
+                ),
             }
             for name, chosen in outcome.sets.items()
         },

@@ -39,7 +39,8 @@ def cases_table(outcome: Outcome) -> Table:
     columns, formats = columns | sampled, formats | sampled_formats
     columns |= {f"z {SET_NAMES[name]}": chosen.z for name, chosen in outcome.sets.items()}
     for name, chosen in outcome.sets.items():
-        columns[f"combination {SET_NAMES[name]}"] = governing_combinations(model, chosen)
+        combinations = governing_combinations(model, chosen.factors, chosen.z)
+        columns[f"combination {SET_NAMES[name]}"] = combinations
         if model.situations.leading.any():
             columns[f"leading load {SET_NAMES[name]}"] = model.situations.leading[chosen.governing]
         for load, beta in columns_by_leading(model, chosen).items():

@@ -158,8 +158,8 @@ def design_values_sheet(outcome: Outcome, found: DesignValues) -> Sheet:
         f"{ALPHA_SIGN} {_EMPTY}",
     ]
     notes += [ALPHA_ORDER] * bool(outcome.study.correlations)
-    effect, targets = fixed_alpha_effect(outcome, found), outcome.objective.targets
-    exact = [outcome.model.family.mean(targets), targets.min(), targets.max(), 0.0]
+    effect, beta = fixed_alpha_effect(outcome, found), found.beta
+    exact = [outcome.model.family.mean(beta), beta.min(), beta.max(), 0.0]
     fixed = [effect["beta_mean"], effect["beta_min"], effect["beta_max"], effect["material"] - 1]
     fixed_notes = [
         "EN 1990 Annex C: α is 0.7 for the leading load and −0.8 for the dominant resistance, or "
@@ -181,7 +181,7 @@ def design_values_sheet(outcome: Outcome, found: DesignValues) -> Sheet:
             "Design-value factors: ranges",
             {"variable": names, **ranges},
             dict.fromkeys(ranges, ".3f"),
-            in_terminal=len(targets) > 1,
+            in_terminal=len(beta) > 1,
         ),
         Table(
             "What fixed α really give",

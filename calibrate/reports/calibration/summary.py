@@ -77,11 +77,13 @@ def _against(outcome: Outcome) -> str:
 
 def _settings(outcome: Outcome) -> str:
     study, count = outcome.study, len(outcome.model.family)
-    period = study.reference_period
+    period, (low, high) = study.reference_period, study.z_range
+    up_to = "up" if high == np.inf else f"to {high:g}"
     parts = [
         f"{count:,} design case{'s' * (count > 1)}.",
         f"{wording.level_and_method(study)}.",
         f"Reference period: {period:g} year{'s' * (period != 1)}." if period else "",
+        f"z is sought from {low:g} {up_to}." if low or high < np.inf else "",
         f"Objective: {FORMULAS[study.objective]}.",
         f"Penalty: '{study.data['penalty']}'." if study.objective == "penalty" else "",
         "" if study.beta_min is None else f"Floor: β ≥ {study.beta_min:g}.",

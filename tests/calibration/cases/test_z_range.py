@@ -94,6 +94,20 @@ def test_design_values_keep_to_it():
         run(lognormal_pair(z_range=[0, 2.1]), design_values=True)
 
 
+def test_design_values_at_the_least_size_give_its_beta_and_say_so():
+    study = lognormal_pair(z_range=[2, 9], cases={"target": {"a": {"target_beta": 1}, "b": {}}})
+    result = run(study, design_values=True)
+    least = np.log(2) / PAIR_SIGMA
+    exact = result.tables["What fixed α really give"]["exact α"]
+    assert exact.tolist() == pytest.approx([(least + 3) / 2, least, 3, 0])
+    assert warned(result, "design values of case 1 ")
+    assert not warned(run(lognormal_pair(z_range=[2, 9]), design_values=True), "design values")
+
+
+def test_the_first_page_states_it():
+    assert "z is sought from 2 to 20." in " ".join(repr(run(valley(z_range=[2, 20]))).split())
+
+
 def test_it_survives_the_workbook(command):
     assert command("convert", saved(valley(z_range=[2, 20])), "study.xlsx").status == 0
     answer = command("run", "study.xlsx", "--json", "--no-report", "--no-verify").json
