@@ -1,12 +1,14 @@
 """Studies and reports side by side."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
 from calibrate.api.calibration import Calibration, Study, load_study, run_as_far_as_possible
 from calibrate.api.result import Result, complete
+from calibrate.calibration.run import Options
 from calibrate.errors import InputError
 from calibrate.files.tables.account import Account
 from calibrate.progress import Progress, silent
@@ -18,7 +20,7 @@ from calibrate.reports.document import Report
 __all__ = ["Comparison", "compare"]
 
 Comparable = Calibration | Study | str | PathLike[str]
-_NO_EXTRAS = {"verify": True, "design_values": False, "sensitivity": False, "compare_levels": False}
+_NO_EXTRAS = asdict(Options())
 
 
 class Comparison(Result):
