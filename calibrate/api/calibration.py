@@ -151,7 +151,9 @@ class Calibration(Result):
         return pd.DataFrame(map(asdict, self._splits.ranked), columns=[*asdict(Format())])
 
     def what_if(self, factors: Mapping[str, float]) -> FactorSet:
-        """What other factors would give, at once: β is read from curves, and is within 0.005.
+        """What other factors would give, at once.
+
+        β is read from curves. It is within 0.005 of a full run, or 0.05 if the method is sampling.
 
         Parameters
         ----------

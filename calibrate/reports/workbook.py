@@ -26,10 +26,6 @@ _TITLE_BLOCK = 0.4  # Inches.
 _LONGEST_HEADER = 255
 
 
-def workbook_bytes(report: Report) -> bytes:
-    return write_workbook(report)[0]
-
-
 def write_workbook(
     report: Report, beside: Mapping[str, bytes] | None = None
 ) -> tuple[bytes, list[str]]:

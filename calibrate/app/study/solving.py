@@ -44,7 +44,7 @@ FRESH_START: Inputs = {
     "sweep": {},
     "sampled": False,
 }
-"""What goes when another study is opened."""
+"""The inputs that are reset when another study is opened."""
 _MOST_SAMPLED_LIVE = 5000
 
 
@@ -66,7 +66,7 @@ class Opened:
 
     @cached_property
     def reading_warnings(self) -> list[str]:
-        """Those about its files, which its entries alone would not give again."""
+        """The warnings about its files, which a study made from its entries would lack."""
         own = document_of(self.study).warnings
         again = document_of(Study(self.entries)).warnings if own else ()
         return [warning for warning in own if warning not in again]
@@ -144,7 +144,7 @@ def _open(inputs: Inputs, progress: Progress) -> Opened:
 
 @cache
 def _built_in(code: str) -> Opened:
-    """With its results, once they are found, so that a new tab opens at once."""
+    """Cached, and it keeps its results once they are found, so that a new tab opens at once."""
     return _read(library.code_path(code))
 
 
@@ -153,7 +153,7 @@ def _read(path: Path) -> Opened:
 
 
 def _likely_studies(files: Files) -> list[str]:
-    """The others are its case files."""
+    """The files that may hold the study. The others are taken for its case files."""
     for suffix in (".toml", ".xlsx"):
         if names := [name for name in files if name.lower().endswith(suffix)]:
             if suffix == ".toml" and len(names) > 1:
@@ -186,7 +186,7 @@ def _solved(opened: Opened, study: Study, result: Calibration) -> Solved:
 
 
 def check(inputs: Inputs, progress: Progress) -> Solved:
-    """What the command adds to the proposal. The view starts it, to be drawn first."""
+    """The proposal checked by sampling, as `run` gives it. The page shows the proposal first."""
     solved: Solved = inputs["proposal"]
     if solved.outcome.has_objective:
         progress("Preparing the sliders", 0.0)

@@ -22,8 +22,8 @@ from calibrate.calibration.study.keys import TARGET
 from calibrate.errors import InputError
 from calibrate.files.studies.entries import holders, is_rows, tables_in
 from calibrate.progress import Progress
+from calibrate.reports.calibration.sweep_words import FIGURES
 
-_FIGURES = {"cov": "COV", "bias": "bias", "mean": "mean", "sd": "sd", "nominal": "nominal value"}
 _PAIRS = {"Vary": "Values", "Also vary": "Its values"}
 _FIRST = {"Vary": TARGET}
 _MOST_OFFERED = 500
@@ -82,7 +82,7 @@ def _numbers(editor: Editor) -> Iterator[tuple[str, str]]:
         if isinstance(entry, float):
             yield name, words
         elif isinstance(entry, Mapping):
-            yield from ((f"{name}.{k}", f"{words}, {v}") for k, v in _FIGURES.items() if k in entry)
+            yield from ((f"{name}.{k}", f"{words}, {v}") for k, v in FIGURES.items() if k in entry)
     for path, _ in holders(tables_in(editor.data, "cases")):
         if len(path) > 1:
             yield ".".join(map(str, (*path[1:], "weight"))), f"{editor.place(path)}: weight"

@@ -11,7 +11,7 @@ from calibrate.reliability.targets import TARGETS
 
 _MOST_MESSAGES = 12
 _SETTINGS = {TARGET: "target β", "beta_min": "floor for β"}
-_FIELDS = {"cov": "COV", "bias": "bias", "mean": "mean", "sd": "sd", "nominal": "nominal value"}
+FIGURES = {"cov": "COV", "bias": "bias", "mean": "mean", "sd": "sd", "nominal": "nominal value"}
 
 
 def labels(found: Sweep) -> Labels:
@@ -19,8 +19,8 @@ def labels(found: Sweep) -> Labels:
     own, words = found.study.labels, dict(_SETTINGS)
     for one in (one for one in found.inputs if not one.is_axis):
         *path, last = one.name.split(".")
-        if last in _FIELDS and len(path) % 2:
-            rows, what = path[1::2], f"{_FIELDS[last]} of {own.sentence(path[-1])}"
+        if last in FIGURES and len(path) % 2:
+            rows, what = path[1::2], f"{FIGURES[last]} of {own.sentence(path[-1])}"
             words[one.name] = ", ".join([what, *map(own.heading, rows)])
         if last in _SETTINGS:
             named = [target for target in TARGETS.values() if target.name in one.values]
