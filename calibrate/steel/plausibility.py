@@ -12,6 +12,7 @@ _LEAST_COLUMN = 48  # Inches. K = 1 read as a length stays below it, in feet or 
 _LEAST_LINE_LOAD = 10 / 12_000  # Kips an inch. Most kip/ft under a heading in lb/ft stay below it.
 _LEAST_POINT_LOAD = 0.1  # Kips. Likewise, kips under a heading in lb.
 _LEAST_AREA_LOAD = 8 / 144_000  # Ksi. Likewise, kPa or ksf read as psf.
+_LEAST_LIMIT = 60  # No code allows more than span/60. Most deflections in mm stay below it.
 _SLACK = 1.001
 
 
@@ -38,6 +39,9 @@ def _of_sizes(member: Member) -> Iterator[str]:
         yield f"{' and '.join(tiny)}: under 3 in (76 mm) is very short. Check the unit."
     elif 0 < max(given.get("KLx", 0), given.get("KLy", 0)) < _LEAST_COLUMN:
         yield "KLx and KLy are under 4 ft (1.2 m). Each is the length K·L, not the factor K."
+    for name in ("deflection_limit", "total_deflection_limit"):
+        if (limit := given.get(name, _LEAST_LIMIT)) < _LEAST_LIMIT:
+            yield f"{name} allows span/{limit:g}. It is a ratio, such as 360, and not a length."
     if "Fy" not in given and given.get("Fu", DEFAULT_FU) < 0.99 * DEFAULT_FU:
         yield "Fu is that of a weaker steel, but Fy is taken as 50 ksi (345 MPa). Give Fy."
 
@@ -90,12 +94,12 @@ def _of_span(member: Member) -> Iterator[str]:
             "a point load on a support goes into its reaction alone. point_at is a distance from "
             "the left or fixed end."
         )
-    if _values([member], "P", _GRAVITY) and not member.has_effect("point"):
+    may_be_point_load = _values([member], "P", _GRAVITY) and not member.has_effect("point")
+    if may_be_point_load:
         yield "P is taken as an axial force. For a point load, give point_D, point_L and point_at."
-    elif (
-        member.has_effect("P")
-        and given.get("KLx", beam.deflection_length) * _SLACK < beam.deflection_length
-    ):
+    KLx = given.get("KLx", beam.deflection_length)
+    is_short = KLx * _SLACK < beam.deflection_length and (KLx or not may_be_point_load)
+    if is_short and member.has_effect("P"):
         length = "twice the cantilever" if beam.is_cantilever else "the span"
         yield f"KLx is less than {length}, which overstates Pn and understates B1. Check it."
     if given.get("Cmx", 1) < 1 and member.has_effect("P"):
@@ -134,7 +138,9 @@ def _of_axial_signs(sections: Sequence[Member], reverses_wind: bool) -> Iterator
     given, gravity = sections[0].given, _values(sections, "P", _GRAVITY)
     has_net_section = bool({"An", "U"} & given.keys())
     has_force = any(row.has_effect("P") for row in sections)
-    if has_net_section and has_force and not any(row.has_tension for row in sections):
+    has_tension = any(row.has_tension for row in sections)
+    has_tension |= reverses_wind and bool(_values(sections, "P", "W"))
+    if has_net_section and has_force and not has_tension:
         yield "An and U are not used, since every P is compression. Tension is negative."
     forces = gravity or _values(sections, "P", "" if reverses_wind else "W")
     if forces and max(forces) < 0 and (given.get("KLx") or given.get("KLy")):

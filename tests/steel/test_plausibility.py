@@ -72,3 +72,19 @@ def test_the_line_of_a_fit_is_not_taken_for_a_whole_strength(tmp_path, name):
     (tmp_path / "mill.toml").write_text(line)
     with pytest.raises(cal.InputError, match="mill tests alone would overstate β"):
         cal.check_member(**SPAN, statistics=tmp_path / "mill.toml")
+
+
+def test_a_deflection_typed_as_a_length_is_warned_of():
+    (warning,) = cal.check_member(**SPAN, total_deflection_limit=25).warnings
+    assert "allows span/25" in warning
+
+
+def test_a_strut_with_KLx_under_its_span_is_warned_of():
+    strut = cal.check_member(**SPAN, KLx=10, KLy=10, KLz=10, P_D=20)
+    assert any("KLx is less than the span" in warning for warning in strut.warnings)
+
+
+def test_reversed_wind_uses_the_net_section():
+    brace = cal.check_member(shape="W8x31", KLx=14, KLy=14, P_W=90, An=7, U=0.9, wind="both")
+    assert brace.checks["rupture"]["ratio"] == pytest.approx(90 / (0.75 * 65 * 7 * 0.9))
+    assert brace.warnings == []

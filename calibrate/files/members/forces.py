@@ -11,7 +11,8 @@ from calibrate.model.arrays import Array
 EFFECTS = {"P": "force", "M": "moment", "My": "moment", "V": "force", "Vy": "force", "T": "moment"}
 """With the signs of a member list: P is positive in compression, and M in sagging."""
 P, M, MY, V, VY, T = range(len(EFFECTS))
-GRAVITY, LATERAL = ("D", "L", "Lr", "S"), ("W", "E")
+VARIABLE_GRAVITY = ("L", "Lr", "S")
+GRAVITY, LATERAL = ("D", *VARIABLE_GRAVITY), ("W", "E")
 ROUND_OFF = 1e-8
 """In kips and inches. A solver's zero is some 1e-13, and a pound is 1e-3."""
 _CHECKED = tuple(EFFECTS)[:VY]
@@ -37,6 +38,8 @@ class Forces:
     """(cases, stations, EFFECTS)"""
     absent: tuple[Case, ...] = ()
     """The cases for which other members have forces, and this one has no rows."""
+    cancelled: Array | float = 0.0
+    """(stations, EFFECTS): what is lost where cases of one variable load oppose and are added."""
 
     def of(self, loads: Sequence[str]) -> Array:
         return self.effects[[case.load in loads for case in self.cases]]
@@ -92,7 +95,14 @@ def forces_of(cases: Sequence[Case], case: Array, stations: Array, effects: Arra
         table[envelopes] = extremes[envelopes][:, at]
     merged = list(_merged(cases, table))
     values = np.array([own for _, own in merged])
-    return Forces(places[at], tuple(one for one, _ in merged), values, absent)
+    cases_added = tuple(one for one, _ in merged)
+    return Forces(places[at], cases_added, values, absent, _cancelled(cases, table))
+
+
+def _cancelled(cases: Sequence[Case], table: Array) -> Array:
+    """For each load, the lesser of its positive and its negative parts: (Σ|x| − |Σx|)/2."""
+    by_load = (table[[case.load == load for case in cases]] for load in VARIABLE_GRAVITY)
+    return np.asarray(sum(np.abs(x).sum(axis=0) - np.abs(x.sum(axis=0)) for x in by_load) / 2)
 
 
 def _merged(cases: Sequence[Case], table: Array) -> Iterator[tuple[Case, Array]]:

@@ -29,6 +29,7 @@ _SUPPORTS = {"simple": 0.0, "simplysupported": 0.0, "simplespan": 0.0, "ss": 0.0
 _SUPPORTS |= {"cantilever": 1.0, "cant": 1.0, "cant.": 1.0}
 _REPLACED_BY = {"Fy": "grade", "Fu": "grade", "KLx": "Kx", "KLy": "Ky"}
 _SPAN_LOADS = ("w_", "q_", "point_")
+_LENGTH_SLACK = 0.1  # A piece is cut a little shorter or longer than its span.
 
 
 class _Amount(NamedTuple):
@@ -238,6 +239,11 @@ class RowReader:
         length, is_free = given.pop("length", None), bool(given.pop("free_end", 0))
         if length and "span" not in given and any(n.startswith(_SPAN_LOADS) for n in amounts):
             given["span"] = length
+        if length and abs(length - given.get("span", length)) > _LENGTH_SLACK * length:
+            row.remarks.warnings.append(
+                "length differs from span, and is not used. If the beam overhangs a support, give "
+                "M and V in place of the span."
+            )
 
         def along(name: str, amount: _Amount) -> float:
             if not amount.is_share:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from calibrate.errors import InputError
+from calibrate.files.members.forces import GRAVITY, LATERAL, VARIABLE_GRAVITY
 from calibrate.files.members.rows import Row
 from calibrate.files.tables.grid import as_text
 from calibrate.steel.columns import COLUMNS, OUT_OF_SCOPE
@@ -72,3 +73,26 @@ def join_sections(first: Row) -> None:
             )
             first.refuse(InputError(message, place=row.place_of("station")))
     first.sections = tuple(sections)
+    if _has_loads_apart(rows):
+        first.remarks.warnings.append(
+            "a station has loads on different rows, and rows are never added. Put the loads that "
+            "act together on one row, or type 0 for those that do not."
+        )
+
+
+def _has_loads_apart(rows: Sequence[Row]) -> bool:
+    """Whether a station has a live or snow load, and another load that shares no row with it."""
+    acting: dict[float, set[str]] = {}
+    together: dict[float, list[set[str]]] = {}
+    for row in rows:
+        section = row.sections[0]
+        station, typed = section.given["station"], {n.rpartition("_")[2] for n in row.typed}
+        acting.setdefault(station, set()).update(filter(section.has_load, GRAVITY + LATERAL))
+        together.setdefault(station, []).append(typed)
+    return any(
+        not any({one, other} <= typed for typed in together[station])
+        for station, loads in acting.items()
+        for one in loads.intersection(VARIABLE_GRAVITY)
+        for other in loads
+        if {one, other} != {"Lr", "S"}  # No combination has both.
+    )

@@ -532,3 +532,11 @@ def test_a_flagpole_needs_its_own_effective_lengths():
     assert ("K = 1 would be unsafe" in str(column.error), beam.error) == (True, None)
     given = read(tables, bracing=[{"member": 1, "KL": "2.1L"}]).rows[0].member.given
     assert given["KLy"] == pytest.approx(2.1 * 168)
+
+
+@pytest.mark.parametrize(("w", "is_warned"), [(-1.0, True), (-0.05, False), (1.0, False)])
+def test_live_cases_that_cancel_are_warned_of(w, is_warned):
+    # Live alone gives 2 × 20²/8 = 100 kip·ft. The second case takes off 50, or only 2.5.
+    source = read(with_case(model(), "Next bay", "Live", w=w))
+    assert midspan(source, "M_L") == pytest.approx((2 + w) * 50)
+    assert any("oppose" in text for text in source.rows[1].remarks.warnings) == is_warned

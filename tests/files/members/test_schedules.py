@@ -309,3 +309,25 @@ def test_what_excel_shows_counts():
     checked = cal.check_members("list.xlsx")
     assert [one.checks["flexure"]["ratio"] for one in checked] == pytest.approx([RATIO])
     assert "struck out" in repr(checked)
+
+
+@pytest.mark.parametrize(
+    ("lines", "is_warned"),
+    [
+        ("B1,10,W16x26,0,30,40,|B1,10,,,30,,50", True),  # 1.2D + W + L is on neither row.
+        ("B1,10,W16x26,0,30,40,|B1,10,,,30,0,50", False),
+        ("B1,10,W16x26,0,30,40,|B1,10,,,30,40,50", False),
+        ("B1,10,W16x26,0,30,40,|B1,15,,,30,,50", False),
+    ],
+)
+def test_loads_of_one_station_on_rows_apart_are_warned_of(lines, is_warned):
+    (row,) = rows(f"member,station,shape,Lb,M_D,M_L,M_W|{lines}")
+    assert row.error is None
+    assert any("never added" in text for text in row.remarks.warnings) == is_warned
+
+
+@pytest.mark.parametrize(("length", "is_warned"), [(30, True), (24, False)])
+def test_a_length_that_is_not_the_span_is_warned_of(length, is_warned):
+    (row,) = rows(f"Mark,Size,Span,Length,Lb,w_D|B1,W16x26,24.5,{length},0,0.45")
+    assert row.member.given["span"] == 24.5 * FT
+    assert any("overhangs" in text for text in row.remarks.warnings) == is_warned

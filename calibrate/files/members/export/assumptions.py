@@ -5,7 +5,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from calibrate.errors import InputError, listing
-from calibrate.files.members.forces import GRAVITY, LATERAL, MY, VY, Forces, M, P, T, V
+from calibrate.files.members.forces import (
+    GRAVITY,
+    LATERAL,
+    MY,
+    VARIABLE_GRAVITY,
+    VY,
+    Forces,
+    M,
+    P,
+    T,
+    V,
+)
 from calibrate.files.members.rows import Row
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.model.arrays import Array
@@ -22,6 +33,8 @@ NOTES = (
 _SMALL_SHEAR, _SMALL_TORSION = 0.02, 0.05
 """Shares of the shear yield stress, under the sum of the unfactored loads."""
 _MISSED_PEAK = 0.03
+_CANCELLED_PEAK, _CANCELLED_STRESS = 0.05, 0.03
+"""Shares of an effect's peak and of 0.6·Fy. Opposing cases that hide less are not warned of."""
 _SMALL_AXIAL = 0.1
 """Of the axial force, to the shear: less is taken for a beam's."""
 
@@ -108,6 +121,13 @@ def add_remarks(row: Row, forces: Forces, unread_cases: Sequence[str]) -> None:
         for effect in (effect for effect, stress in shares.items() if stress > yields):
             remarks.code_gaps.append(effect)
             remarks.warnings.append(f"{effect} is not small, and is not checked. Check it by hand.")
+        per_stress = {P: size.A, M: size.Sx, MY: size.Sy, V: size.d * size.tw}
+        hidden = _hidden_by_adding(forces)
+        if any(hidden[e] / by[shape] > _CANCELLED_STRESS * yields for e, by in per_stress.items()):
+            remarks.warnings.append(
+                "live or snow cases oppose each other here, and were added: some of them alone "
+                'give more. Check each pattern, leaving the others out with --load "CASE=none".'
+            )
     if _misses_a_peak(forces):
         remarks.code_gaps.append("the moment between stations")
         remarks.warnings.append(
@@ -127,6 +147,15 @@ def _largest(forces: Forces) -> Array:
     """Each effect under all gravity loads and the worst lateral case, without regard to sign."""
     gravity, lateral = np.abs(forces.of(GRAVITY)), np.abs(forces.of(LATERAL))
     return np.asarray((gravity.sum(axis=0) + lateral.max(axis=0, initial=0)).max(axis=0))
+
+
+def _hidden_by_adding(forces: Forces) -> Array:
+    """By effect, how much its peak in either sign would gain without the cases that help."""
+    sign = np.array([1, -1])[:, None, None]
+    variable = np.maximum(sign[..., None] * forces.of(VARIABLE_GRAVITY), 0).sum(axis=1)
+    total = sign * forces.of(["D"]).sum(axis=0) + variable
+    added, apart = (np.max(x, axis=1, initial=0) for x in (total, total + forces.cancelled))
+    return np.asarray(np.where(apart > (1 + _CANCELLED_PEAK) * added, apart - added, 0).max(axis=0))
 
 
 def _misses_a_peak(forces: Forces) -> bool:
