@@ -44,7 +44,7 @@ def _value(text: str, marks: set[str], delimiter: str) -> Cell:
 def unit_shown(rows: Sequence[list[Cell]], column: int, stated: str) -> str:
     """The column's unit. Cells that show another unit than the rest become quantities."""
     numbers = [row for row in rows if isinstance(row[column], float)]
-    units = {getattr(row[column], "unit", "") for row in numbers}
+    units = {cell.unit if isinstance(cell := row[column], WithUnit) else "" for row in numbers}
     if len(units) == 1 and not stated:
         stated = next(iter(units))
     differing = {unit for unit in units if unit and plain_unit(unit) != plain_unit(stated)}

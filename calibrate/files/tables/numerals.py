@@ -12,6 +12,8 @@ _NUMERAL = re.compile(
 )
 # Most cells: with a point that cannot part thousands, since it is not followed by three digits.
 _PLAIN = re.compile(r"-?[0-9]{1,30}(?:\.(?:[0-9]{1,2}|[0-9]{4,30}))?")
+# Common too, and so spared the full reading: 412.375, whose point might part thousands.
+_THREE_DECIMALS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}")
 _WITH_MARK = {
     mark: re.compile(
         rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group}{_SPACES}][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
@@ -50,7 +52,7 @@ def marks_shown(cells: Iterable[Cell]) -> set[str]:
     marks: set[str] = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or ("." in cell and "." not in marks)):
-            found = readings(cell)
+            found = {} if _THREE_DECIMALS.fullmatch(cell) else readings(cell)
             if len(found) == 1:
                 marks.update(found)
     return marks
@@ -63,6 +65,9 @@ def to_value(cell: Cell, marks: Collection[str], *, commas_likely: bool = False)
     if cell is None or isinstance(cell, Unreadable):
         return cell
     if _PLAIN.fullmatch(cell):
+        return float(cell)
+    has_points = "," not in marks and (marks or not commas_likely)
+    if has_points and _THREE_DECIMALS.fullmatch(cell):
         return float(cell)
     found = readings(cell)
     if len(set(found.values())) < 2:

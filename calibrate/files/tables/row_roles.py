@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from calibrate.files.tables.remark_rows import role_of_text
 from calibrate.files.tables.row_context import FOOT, SHORT_TABLE, Body, Records, Role, RowContext
@@ -10,6 +11,7 @@ from calibrate.files.tables.summary_rows import role_of_numbers
 
 _REPEATED = Role("the headings again")
 _LETTERS, _DIGITS = re.compile(r"[^\W\d]+"), re.compile(r"\d+")
+_AS_NINES = str.maketrans("012345678", "9" * 9)  # So that numbered names share a cached form.
 
 
 def row_roles(body: Body, kind: Records, settled: Mapping[int, bool]) -> dict[int, Role]:
@@ -50,5 +52,11 @@ def _role(table: RowContext, at: int) -> Role | None:
 
 def _outline(row: Row) -> object:
     """What rows of one kind have in common: which cells are filled, and the form of the name."""
-    names = [_DIGITS.sub("9", _LETTERS.sub("a", c)) for c in row[:2] if isinstance(c, str)]
+    names = [_form(c.translate(_AS_NINES)) for c in row[:2] if isinstance(c, str)]
     return (*map(type, row), *names)
+
+
+@lru_cache(maxsize=1024)
+def _form(name: str) -> str:
+    """`a9-a` for `S12-top`."""
+    return _DIGITS.sub("9", _LETTERS.sub("a", name))
