@@ -105,9 +105,10 @@ def _standardised(dist: str, values: Array, fitted: Marginal) -> Array:
     Rounded values are spread over their step and fitted again, in turn, as in the EM algorithm.
     """
     step, spread = rounding_step(values), np.sort(values)
-    for _ in range(_ROUNDING_PASSES if step else 0):
-        spread = spread_out(values, step or 0, fitted)
-        fitted = marginal(dist, _estimates(dist, spread))
+    if step:
+        for _ in range(_ROUNDING_PASSES):
+            spread = spread_out(values, step, fitted)
+            fitted = marginal(dist, _estimates(dist, spread))
     return np.asarray(fitted.to_u(spread))
 
 

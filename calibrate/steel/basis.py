@@ -17,7 +17,7 @@ from calibrate.model.expressions.parser import parse
 from calibrate.reliability.targets import named_target
 from calibrate.steel import combinations, statistics
 from calibrate.steel.asce7.editions import COMBINATIONS, DEFAULT_EDITION, EDITIONS, Edition
-from calibrate.steel.asce7.risk_categories import bias_divisors
+from calibrate.steel.asce7.risk_categories import CATEGORIES, bias_divisors
 from calibrate.steel.columns import EARTHQUAKE, LOADS
 from calibrate.steel.combinations import RESISTANCE_FACTORS
 from calibrate.steel.statistics import Statistic
@@ -26,7 +26,6 @@ Settings = Mapping[str, str | float]
 COMBINATION = "combination."
 RUPTURE_MARGIN = 0.5
 HIGHEST_TARGET = 8.0
-_CATEGORIES = {"1": "I", "2": "II", "3": "III", "4": "IV"}
 TITLE_BLOCK = ("project", "by", "checked", "date")
 PLAIN_SETTINGS = ("target", "risk_category", "a992", "asce", "wind", "calculations", *TITLE_BLOCK)
 """Those that are neither factors nor statistics."""
@@ -155,8 +154,8 @@ def _statistics(settings: Settings, edition: Edition, category: str) -> dict[str
 
 def _risk_category(settings: Settings) -> str:
     given = str(settings.get("risk_category", "II")).strip().removesuffix(".0")
-    category = _CATEGORIES.get(given, given.upper())
-    if category not in _CATEGORIES.values():
+    category = dict(zip("1234", CATEGORIES, strict=True)).get(given, given.upper())
+    if category not in CATEGORIES:
         raise InputError(f"there is no risk category '{given}'. Give I, II, III or IV.")
     return category
 

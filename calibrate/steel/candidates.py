@@ -57,8 +57,7 @@ class Candidates:
     @property
     def combined(self) -> Array:
         """Which stations need the interaction check."""
-        acts = self.stations.effects.any(axis=1) | (self.stations.earthquake != 0)
-        return np.asarray(acts[[M, MY, P]].sum(axis=0) > 1)
+        return np.asarray(self.stations.acts[[M, MY, P]].sum(axis=0) > 1)
 
     def highest(self, values: Array) -> Array:
         """By candidate, the first station with its highest value. There must be no NaN."""

@@ -1,4 +1,4 @@
-"""Warnings that take the results to see: an assumption that may have turned a miss into a pass."""
+"""Warnings, drawn from the results, of an assumption that may have turned a miss into a pass."""
 
 from collections.abc import Iterator
 

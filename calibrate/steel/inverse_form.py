@@ -1,4 +1,4 @@
-"""FORM and inverse FORM on tables, at a hundredth of the cost of the real thing.
+"""Approximate FORM and inverse FORM, with each variable looked up in a table for speed.
 
 They rank the many situations that nearly tie, and show FORM where to start. h is demand over
 strength. Each step turns u along ∇h: on a sphere (the advanced mean value method), or with the

@@ -56,8 +56,7 @@ class Results:
             self.worst[direction] = np.where(counts[at], at, -1).tolist()
             unchecked = np.logical_or.reduceat(is_loaded & ~is_known, starts)
             self.is_unchecked[direction] = unchecked.tolist()
-        acts = self.stations.effects.any(axis=1) | (self.stations.earthquake != 0)
-        self.has_effect = np.logical_or.reduceat(acts, starts, axis=1).T.tolist()
+        self.has_effect = np.logical_or.reduceat(self.stations.acts, starts, axis=1).T.tolist()
         self.worst_interaction = batch.highest(self.code.interaction.ratio).tolist()
         self._targets = targets_by_check(self.stations)
         self._lowest: dict[tuple[int, int], tuple[Betas, int]] = {}

@@ -85,6 +85,11 @@ class Stations:
     def take(self, index: Index) -> Stations:
         return Stations(*(column[..., index] for column in vars(self).values()))
 
+    @property
+    def acts(self) -> Array:
+        """(effects, stations): where any load or the earthquake causes it."""
+        return np.asarray(self.effects.any(axis=1) | (self.earthquake != 0))
+
     def place(self, at: int, effect: int, has_case: bool) -> tuple[float | None, str]:
         """Where an effect of one station acts; and its case, if a combination holds that."""
         row, x = self.row[at], float(self.position[int(effect == V), at])

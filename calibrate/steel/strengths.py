@@ -61,8 +61,7 @@ def strengths_of(batch: Candidates, basis: Basis) -> Strengths:
     for side, direction in enumerate((SAGGING, HOGGING)):
         Mn, statistic = flexural_strength(batch, stations.Lb[side], stations.Cb[side])
         found[direction] = strength(Mn, factors["phi_flexure"], statistic)
-    Mp = flexure.weak_plastic_moment(s, Fy)
-    Mn = np.minimum(Mp, flexure.flange_buckling_moment(s, Fy, Mp, s.Sy))
+    Mn = flexure.weak_axis_strength(s, Fy)
     found |= dict.fromkeys(WEAK, strength(Mn, factors["phi_flexure"], CODE["flexure_weak"]))
     phi = factors["phi_shear"] * np.where(s.h_tw <= shear.stocky_web_limit(Fy), 1, THIN_WEB_SHARE)
     found |= dict.fromkeys(SHEAR, strength(shear.shear_strength(s, Fy), phi, CODE["shear"]))

@@ -17,8 +17,6 @@ from calibrate.files.members.typed_cells import (
 
 @dataclass(frozen=True)
 class Column:
-    """A column as it stands in the file."""
-
     heading: str
     unit: str
     cells: Sequence[object]

@@ -14,7 +14,13 @@ from calibrate.files.members.row_remarks import add_remarks
 from calibrate.files.members.rows import Row, Typed
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.files.members.stations import join_sections
-from calibrate.files.members.typed_cells import LOAD_KINDS, Notation, share_of_span, unit_of
+from calibrate.files.members.typed_cells import (
+    LOAD_KINDS,
+    Notation,
+    share_of_span,
+    text_of,
+    unit_of,
+)
 from calibrate.files.tables.grid import Unreadable, as_text
 from calibrate.files.tables.quantities import AmbiguousNumberError
 from calibrate.model.keys import folded, keyword, shown
@@ -124,7 +130,7 @@ class RowReader:
                     is_open = isinstance(error, AmbiguousNumberError)
                     is_open = is_open or isinstance(typed.cell, Unreadable)
                     saved.append(f"{typed.cell} ?" if is_open else typed.cell)
-            row.cells[name] = saved[0] if len(saved) == 1 else " + ".join(map(_text, saved))
+            row.cells[name] = saved[0] if len(saved) == 1 else " + ".join(map(text_of, saved))
         return reading
 
     def _read_cell(self, name: str, typed: Typed, reading: _Reading, row: Row) -> object:
@@ -133,7 +139,7 @@ class RowReader:
         if isinstance(cell, Unreadable):
             raise InputError(cell.reason)
         if name == "point_at":
-            return "; ".join(_text(one) for one in self._places(typed, reading))
+            return "; ".join(text_of(one) for one in self._places(typed, reading))
         if KINDS.get(name) == TEXT:
             self._read_word(name, cell, reading, row)
             return cell
@@ -146,7 +152,7 @@ class RowReader:
         if is_sum and len({bool(typed_cells.own_unit(term.cell)) for term in terms}) > 1:
             raise InputError(f"in {shown(cell)}, name the unit of each term, or of none.")
         saved = [self._quantity(name, KINDS.get(name, ""), term, reading) for term in terms]
-        return " + ".join(map(_text, saved)) if is_sum else saved[0]
+        return " + ".join(map(text_of, saved)) if is_sum else saved[0]
 
     def _read_word(self, name: str, cell: object, reading: _Reading, row: Row) -> None:
         if name == "shape":
@@ -167,11 +173,11 @@ class RowReader:
         elif name == "braced_flange":
             reading.fields[name] = folded(str(cell)).removesuffix("flange").removesuffix("flanges")
         elif name == "case":
-            reading.fields[name] = _text(cell)
+            reading.fields[name] = text_of(cell)
         elif name == "grade" and folded(str(cell)) != "steel":
             reading.grade = typed_cells.steel_grade(cell)
             if reading.grade is None and typed_cells.own_unit(cell) is not None:
-                reading.grade = typed_cells.steel_grade(f"Gr {_text(cell)}")
+                reading.grade = typed_cells.steel_grade(f"Gr {text_of(cell)}")
             if reading.grade is None and "Fy" not in row.typed:
                 message = f"{shown(cell)} is no grade that is known here, such as A992. Give Fy."
                 raise InputError(message)
@@ -305,7 +311,3 @@ def _read_in_words(name: str, cell: str, reading: _Reading) -> bool:
     else:
         return False
     return True
-
-
-def _text(cell: object) -> str:
-    return as_text(cell) if isinstance(cell, float) else str(cell)

@@ -14,8 +14,7 @@ from calibrate.files.members.headings import (
     with_unit_apart,
 )
 from calibrate.files.members.rows import Row, Typed
-from calibrate.files.members.typed_cells import Notation, is_blank
-from calibrate.files.tables.grid import as_text
+from calibrate.files.members.typed_cells import Notation, is_blank, text_of
 from calibrate.files.tables.header import split_unit
 from calibrate.files.tables.numerals import marks_shown
 from calibrate.files.tables.quantities import numeral_of
@@ -37,13 +36,13 @@ class Schedule:
     kept: frozenset[str]
 
 
-def schedule_in(table: DataTable, answers: Mapping[str, str], skip: Iterable[int] = ()) -> Schedule:
+def schedule_in(table: DataTable, answers: Mapping[str, str]) -> Schedule:
     """The rows of a table, whose account is told what each column was read as."""
     if not any(table.headings):
         message = "no header was found. Name the columns, as in: member, shape, Lb, M_D, M_L."
         raise InputError(message, place=table.grid.file)
-    used = [at for at in range(len(table.headings)) if at not in skip]
-    used = [at for at in used if not all(is_blank(row[at]) for row in table.rows)]
+    every = range(len(table.headings))
+    used = [at for at in every if not all(is_blank(row[at]) for row in table.rows)]
     columns = [_column(table, at) for at in used]
     found = meanings(columns, answers)
     typed = []
@@ -155,7 +154,7 @@ def _carry(column: Column, rows: Sequence[Row]) -> str:
     while any(heading in row.carried for row in rows):
         heading += "′"
     for row, cell in _filled(column.cells):
-        rows[row].carried[heading] = as_text(cell) if isinstance(cell, float) else str(cell)
+        rows[row].carried[heading] = text_of(cell)
     return heading
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from calibrate.errors import InputError
 from calibrate.files.members.forces import GRAVITY, LATERAL, VARIABLE_GRAVITY
 from calibrate.files.members.rows import Row
-from calibrate.files.tables.grid import as_text
+from calibrate.files.members.typed_cells import text_of
 from calibrate.steel.columns import COLUMNS, OUT_OF_SCOPE
 
 _OF_THE_MEMBER = {"shape", "Fy", "Fu", "grade", "length", "max_depth", "min_Ix", "SDS", "rho"}
@@ -21,8 +21,7 @@ def members_among(rows: Sequence[Row]) -> list[Row]:
     above = None
     for row in rows:
         if "member" in row.typed:
-            cell = row.typed["member"][0].cell
-            row.label = as_text(cell) if isinstance(cell, float) else str(cell)
+            row.label = text_of(row.typed["member"][0].cell)
         elif above and "station" in row.typed:  # The label is typed once, on the first row.
             row.label, row.typed["member"] = above.label, above.typed["member"]
         is_section = "station" in row.typed and "member" in row.typed

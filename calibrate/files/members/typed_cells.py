@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from calibrate.errors import InputError
+from calibrate.files.tables.grid import as_text
 from calibrate.files.tables.quantities import read_quantity
 from calibrate.model.keys import shown
 from calibrate.steel.units import Unit, find_unit
@@ -61,6 +62,11 @@ def is_blank(cell: object) -> bool:
     if isinstance(cell, str):
         return cell.strip() in _BLANKS
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
+
+
+def text_of(cell: object) -> str:
+    """A label as it was typed: 12, and not 12.0."""
+    return as_text(cell) if isinstance(cell, float) else str(cell)
 
 
 @lru_cache(maxsize=1000)

@@ -5,7 +5,7 @@ from calibrate.reports.members.checked import Checked, Entry
 
 
 def span_charts(checked: Checked, entry: Entry) -> list[Chart]:
-    """None for a member without a span."""
+    """The envelopes of shear and moment; no charts for a member without a span."""
     if not (span := entry.outcome.span):
         return []
     diagrams, charts = span.diagrams(), []

@@ -20,7 +20,7 @@ def _apart(value: float, limit: float, places: int) -> str:
 
 
 def _where(checked: Checked, outcome: MemberOutcome, found: CheckOutcome | Reliability) -> str:
-    """That a span under uniform loads is worst at its middle needs no saying."""
+    """The station and case as a phrase. A span under uniform loads alone needs no station."""
     is_plain = outcome.span and not outcome.span.beam.point_at
     return checked.place(None if is_plain else found.station, found.case)
 

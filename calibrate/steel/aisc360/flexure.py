@@ -57,6 +57,12 @@ def weak_plastic_moment(s: Sections, Fy: Column) -> Array:
     return np.asarray(Fy * np.minimum(s.Zy, 1.6 * s.Sy))
 
 
+def weak_axis_strength(s: Sections, Fy: Column) -> Array:
+    """Mn, F6: the lesser of yielding and flange local buckling."""
+    Mp = weak_plastic_moment(s, Fy)
+    return np.asarray(np.minimum(Mp, flange_buckling_moment(s, Fy, Mp, s.Sy)))
+
+
 @np.errstate(invalid="ignore")
 def moment_gradient_factor(Mmax: Array, MA: Array, MB: Array, MC: Array) -> Array:
     """Cb = 12.5·Mmax/(2.5·Mmax + 3·MA + 4·MB + 3·MC), Eq. F1-1, of absolute moments."""

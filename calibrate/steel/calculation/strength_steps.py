@@ -17,7 +17,7 @@ def _flexure(work: Worksheet, direction: Direction) -> None:
     Mp, Lp = flexure.plastic_moment(s, Fy), flexure.plastic_length(s, Fy)
     work.step("F2-1", "Mp", "Fy·Zx", Mp, "moment")
     work.step("F2-5", "Lp", "1.76·ry·√(E/Fy)", Lp, "length")
-    batch, reasons = ["Mp"], []
+    limits, reasons = ["Mp"], []
     if Lb <= Lp:
         reasons.append("Lb ≤ Lp")
     else:
@@ -35,12 +35,12 @@ def _flexure(work: Worksheet, direction: Direction) -> None:
             formula = "Cb·π²·E/(Lb/rts)²·√(1 + 0.078·j·(Lb/rts)²)"
             work.step("F2-4", "Fcr", formula, moment / s.Sx, "stress")
             work.step("F2-3", "Mltb", "Fcr·Sx, as Lb > Lr", moment, "moment")
-        batch.append("Mltb")
+        limits.append("Mltb")
     if is_compact := _flange_is_compact(work, "F3-1", Mp, "x"):
         reasons.append("bf/2tf ≤ λpf")
     else:
-        batch.append("Mflb")
-    least = f"min({', '.join(batch)})" if batch[1:] else "Mp"
+        limits.append("Mflb")
+    least = f"min({', '.join(limits)})" if limits[1:] else "Mp"
     formula = f"{least}, as {' and '.join(reasons)}" if reasons else least
     Mn = flexural_strength(work.batch, Lb, Cb)[0]
     work.step("F2" if is_compact else "F3", "Mn", formula, Mn, "moment")
@@ -64,8 +64,7 @@ def _weak_flexure(work: Worksheet, direction: Direction) -> None:
     Mp = flexure.weak_plastic_moment(s, Fy)
     work.step("F6-1", "Mp", "Fy·min(Zy, 1.6·Sy)", Mp, "moment")
     formula = "Mp, as bf/2tf ≤ λpf" if _flange_is_compact(work, "F6-2", Mp, "y") else "Mflb"
-    Mn = np.minimum(Mp, flexure.flange_buckling_moment(s, Fy, Mp, s.Sy))
-    work.step("F6", "Mn", formula, Mn, "moment")
+    work.step("F6", "Mn", formula, flexure.weak_axis_strength(s, Fy), "moment")
 
 
 def _shear(work: Worksheet, direction: Direction) -> None:

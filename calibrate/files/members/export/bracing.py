@@ -9,7 +9,7 @@ from calibrate.files.members.column import letters
 from calibrate.files.members.export.frames import Frame
 from calibrate.files.members.rows import Row
 from calibrate.files.members.schedule import Schedule
-from calibrate.files.tables.grid import as_text
+from calibrate.files.members.typed_cells import text_of
 
 NAME_HEADINGS = ("frame", "uniquename")
 """Headings of an export that name the member."""
@@ -59,8 +59,7 @@ class _Names:
         if "member" not in entry.typed:
             message = "this row names no member. Give its name under 'member', or * for all."
             raise InputError(message, place=entry.place(""))
-        cell = entry.typed["member"][0].cell
-        name = as_text(cell) if isinstance(cell, float) else str(cell)
+        name = text_of(entry.typed["member"][0].cell)
         story = next(
             (str(c) for h, c in entry.carried.items() if letters(h) in ("story", "storey")), ""
         )

@@ -117,9 +117,8 @@ class Frames:
         ]
         counts = Counter(joint for _, _, joint in ends)
         listed = {id(frame) for frame, _, _ in ends}
-        if all(
-            id(frame) in listed for frame in self.all
-        ):  # Or a joint's other frames may be unseen.
+        # Unless every frame is listed, a joint may have others that are not seen.
+        if all(id(frame) in listed for frame in self.all):
             for frame, end, joint in ends:
                 if frame and joint and counts[joint] == 1 and joint not in held:
                     frame.loose_ends.append(end)

@@ -10,10 +10,10 @@ from calibrate.errors import Choice, InputError, Question, listing, suggestion
 from calibrate.files.members.column import letters
 from calibrate.files.members.export.contents import Contents
 from calibrate.files.members.forces import GRAVITY, LATERAL, Case
+from calibrate.steel.columns import EARTHQUAKE, LOADS
 
 NONE = "none"
-LOAD_NAMES = {"D": "dead", "L": "live", "Lr": "roof live", "S": "snow", "W": "wind"}
-LOAD_NAMES |= {"E": "earthquake"}
+LOAD_NAMES = {**LOADS, EARTHQUAKE: "earthquake"}
 _PATTERN_TYPES = {
     "D": ("dead", "superdead", "superimposeddead"),
     "L": ("live", "reduciblelive", "reducelive"),
@@ -106,9 +106,8 @@ class CaseSorter:
             elif not load and output not in acting:
                 found.leave(name, "no forces")
             elif not load and not self._is_linear(own):
-                if {
-                    pattern.casefold() for pattern, _ in self._parts_of(name)
-                } & self._patterns.keys() - read:
+                patterns = {pattern.casefold() for pattern, _ in self._parts_of(name)}
+                if patterns & (self._patterns.keys() - read):
                     doubts[name] = f"is {self._type(own)}, and no linear static case has its load"
                 found.leave(name, "not linear static")
                 found.unread += [name] * (name not in found.unread)
