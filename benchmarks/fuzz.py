@@ -43,6 +43,25 @@ beam,2,3.5,phi_flexure,lognormal,1.19,0.089,0.2
 slab,1,2.5,phi_slab,normal,1.077,14.6%,0.4
 """
 
+PROCESSES = """\
+target_beta = 3
+reference_period = 10
+z_range = [0.5, 20]
+penalty = "(beta - target)^2 * where(beta < target, 4, 1)"
+resistance = "z * R"
+load_effect = "Q + W"
+design_resistance = "z * R"
+combinations = { both = "gamma * (Q + W)" }
+factors = { gamma = { value = 1.5, min = 1, max = 3 } }
+labels = { gamma = "loads", Q = "imposed load" }
+cases = { share = [0.5] }
+
+[variables]
+R = { dist = "lognormal", bias = 1.1, cov = 0.1 }
+Q = { dist = "gumbel", bias = 1, cov = 0.2, interval = 5, period = 10 }
+W = { dist = "gamma", nominal = "share", bias = 0.6, cov = 0.4, interval = "1 / 2", presence = 0.3 }
+"""
+
 Input = tuple[str, bytes]
 """A file's suffix and content."""
 
@@ -157,6 +176,7 @@ def targets(folder: Path) -> dict[str, Callable[[], tuple[Any, Any]]]:
         "report": lambda: (reports(folder), try_run),
         "problem": lambda: (documents(problems), try_problem),
         "problem-workbook": lambda: (workbooks(problems, folder), try_problem),
+        "processes": lambda: (documents([PROCESSES]), try_run),
         "run": lambda: (documents([s for s in studies if "code =" not in s]), try_run),
         "analyse": lambda: (documents([p for p in problems if "[life" not in p]), try_analysis),
         "cases": lambda: (tables([CASES]), try_cases),
