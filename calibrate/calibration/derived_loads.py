@@ -32,6 +32,7 @@ class DerivedLoad:
     """The probability that it is 0."""
 
 
+@np.errstate(all="ignore")
 def derived_loads(model: CodeModel) -> list[DerivedLoad]:
     """Each distinct one, in the order of the loads and then of the cases."""
     found: dict[tuple[object, ...], DerivedLoad] = {}
@@ -43,7 +44,6 @@ def derived_loads(model: CodeModel) -> list[DerivedLoad]:
     return sorted(found.values(), key=lambda load: (load.variable, load.interval, -load.years))
 
 
-@np.errstate(all="ignore")
 def _of_batch(batch: Batch, name: str) -> Iterator[DerivedLoad]:
     process, count = batch.processes[name], len(batch.cases)
     present = {n: np.broadcast_to(batch.leading(n).is_present, count) for n in batch.varying}

@@ -85,7 +85,12 @@ def solve(
     in_turn = np.flatnonzero(~np.broadcast_to(together, len(z)) & (method == "sampling"))
     thorough = not (quick and method == "sampling")  # The sampler can do without design points.
     modes = all_points(limit_state, len(z), start, thorough=thorough) if in_turn.size else []
-    points = modes[0] if modes else nearest_points(limit_state, len(z), start, thorough=thorough)
+    # A curve can do without its nodes of negative β, where a corner costs a second each.
+    points = (
+        modes[0]
+        if modes
+        else nearest_points(limit_state, len(z), start, thorough=thorough, safe_only=quick)
+    )
     move_to_jumps(limit_state, points)
     slope, beta = z * beta_slope(limit_state, points, "z"), points.beta.copy()
     slope[np.isnan(beta)] = np.nan

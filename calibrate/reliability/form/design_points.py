@@ -60,10 +60,12 @@ def nearest_points(
     start: Array | None = None,
     monotonic: bool = False,
     thorough: bool = True,
+    safe_only: bool = False,
 ) -> DesignPoints:
     """The nearest design point of each case. `monotonic` vouches that g does not turn.
 
     Unless `thorough`, a g that turns is spared the full search, and its lost cases stay lost.
+    With `safe_only`, so is a case that fails at its medians.
     """
     turns = not monotonic and can_turn(limit_state)
 
@@ -78,7 +80,7 @@ def nearest_points(
 
     points = batch.in_chunks(work, limit_state.dimension, count)
     if not points.converged.all() and (thorough or not turns):
-        _search_lost(limit_state, points, turns)
+        _search_lost(limit_state, points, turns, safe_only)
     return points
 
 
@@ -144,11 +146,16 @@ def _try_axes_and_branches(limit_state: ExpressionLimitState, points: DesignPoin
 
 
 @np.errstate(all="ignore")
-def _search_lost(limit_state: ExpressionLimitState, points: DesignPoints, turns: bool) -> None:
+def _search_lost(
+    limit_state: ExpressionLimitState, points: DesignPoints, turns: bool, safe_only: bool
+) -> None:
     """The full search, on some lost cases at a time, for as long as it finds design points."""
     lost = np.flatnonzero(~points.converged)
     crosses = _changes_sign(limit_state.take(lost), len(lost))
     points.status[lost[~crosses]] = Status.OUT_OF_REACH
+    if safe_only:
+        safe = limit_state.take(lost).value(np.zeros((limit_state.dimension, len(lost)))) > 0
+        lost, crosses = lost[safe], crosses[safe]
     # Only a g that turns can hide a failure region between the rays.
     for cases in (lost[crosses], lost[~crosses & turns]):
         while cases.size:

@@ -7,6 +7,7 @@ from lives import MEMBERS, PERIOD, SLOW, UNEVEN, YEARLY
 from scipy import integrate, special, stats
 
 import calibrate as cal
+from calibrate.reliability.form import design_points
 
 TWO = MEMBERS["two loads"]
 _QUICK = ("two loads", "a fast load that helps")
@@ -35,6 +36,34 @@ def test_the_sampled_beta_is_that_of_simulated_lives(name):
 def test_intervals_in_no_whole_ratio_are_near_simulated_lives():
     gap = run(UNEVEN.study()).current.beta[0] - UNEVEN.simulated(400_000)[0]
     assert 0.02 < gap < 0.06  # The manual states 0.04.
+
+
+@pytest.mark.slow
+def test_curves_make_no_full_search_where_the_member_fails_at_its_medians(monkeypatch, tmp_path):
+    search, at_medians = design_points.find_design_points, []
+
+    def counted(limit_state):
+        at_medians.append(limit_state.value(np.zeros((limit_state.dimension, 1)))[0])
+        return search(limit_state)
+
+    monkeypatch.setattr(design_points, "find_design_points", counted)
+    loads = {
+        "Q": {"dist": "gumbel", "bias": 1, "cov": 0.2, "interval": 5, "period": 10},
+        "W": {"dist": "gamma", "mean": 0.3, "cov": 0.4, "interval": 0.5, "presence": 0.3},
+    }
+    data = {"target_beta": 3, "reference_period": 10, "resistance": "z * R", "load_effect": "Q + W"}
+    data |= {"design_resistance": "z", "combinations": {"both": "size"}}
+    data |= {"factors": {"size": {"value": 0.5, "min": 0.5, "max": 4}}}
+    data |= {"variables": loads | {"R": {"dist": "lognormal", "bias": 1.1, "cov": 0.1}}}
+    result = run(data)
+    result.to_excel(tmp_path / "report.xlsx")
+    assert result.current.beta < -3 and result.optimal.beta == pytest.approx([3], abs=1e-3)
+    assert 0 < sum(g < 0 for g in at_medians) <= 4  # Today's two situations, and their slopes.
+
+
+def test_a_period_beyond_all_reason_gives_no_numerical_warning():
+    load = TWO.study()["variables"]["A"] | {"period": 1e308}
+    assert run(with_loads(A=load)).to_dict()["processes"]
 
 
 def by_quadrature(z):
