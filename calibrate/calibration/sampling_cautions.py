@@ -1,6 +1,7 @@
 """Warnings on what sampling found, and on what Turkstra's rule leaves out."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from calibrate.reliability.sampling.batch_processes import MOST_PROCESSES
 
 _ABOUT_EQUAL = 0.25  # In the β of two leading loads.
 _SORM_MAY_DO = 0.3
+_UNEVEN = 1.1  # The intervals begun, over the ratio that counts the last as a fraction.
 
 
 def of_sampling(
@@ -23,6 +25,7 @@ def of_sampling(
     yield from _of_turkstra(model, sets)
     if found is None:
         return
+    yield from _of_intervals(model)
     cases, name = found.cases, model.family.name
 
     def anywhere(flags: list[Array]) -> list[int]:
@@ -45,6 +48,22 @@ def of_sampling(
     yield from _of_floor(model, sets, found)
     if found.failure:
         yield f"the sampled β gives no proposal: {found.failure}"
+
+
+def _of_intervals(model: CodeModel) -> Iterator[str]:
+    uneven = np.zeros(len(model.family), dtype=bool)
+    for batch in model.batches:
+        years = [process.interval for process in batch.processes.values()]
+        for slow, fast in product([batch.reference_period, *years], years):
+            ratio = np.maximum(slow / fast, 1)
+            uneven[batch.cases] |= np.ceil(ratio - 1e-6) > _UNEVEN * ratio
+    if uneven.any():
+        yield (
+            f"in {model.family.name(np.flatnonzero(uneven).tolist())}, an interval goes into a "
+            "longer one, or into the reference period, only a few times and not evenly. The part "
+            "left over counts as a fraction of a draw, which can overstate the sampled β by some "
+            "hundredths. To be on the safe side, shorten the interval until it goes in evenly."
+        )
 
 
 def _of_differences(

@@ -60,6 +60,9 @@ def _all(view: View, solved: Solved) -> None:
             button("Proposal", lambda: view.change("the proposed factors", trial={}))
     for factor in sorted(outcome.study.factors.values(), key=lambda factor: not factor.free):
         _one(view, solved, factor)
+    if outcome.study.method == "sampling":
+        within = f"At other factors, β is read from curves, within {solved.what_if.accuracy:g}."
+        ui.label(within).classes("note")
     view.when(lambda: tried.value and not tried.result.name and not tried.error, own_factors)
 
 

@@ -36,7 +36,9 @@ def summary(outcome: Outcome) -> Summary:
     return {
         "sets": sets,
         "sampled_proposal": figures["sampled_proposal"],
-        "sampling_changes_proposal": check.changes(outcome.sets[outcome.proposed])
+        "sampling_changes_proposal": (
+            bool(check.failure) or check.changes(outcome.sets[outcome.proposed])
+        )
         if check
         else None,
         "proposed": None if outcome.failures else outcome.proposed,
@@ -72,7 +74,11 @@ def _is_checked(found: Sweep) -> bool:
 
 
 def _sampling_statement(found: Sweep) -> str:
-    changed = [row for row in found.rows if row.summary.get("sampling_changes_proposal")]
+    changed = [
+        row
+        for row in found.rows
+        if row.summary.get("sampling_changes_proposal") and not _lacks_sampled_proposal(row)
+    ]
     if not _is_checked(found):
         return "" if found.study.method == "sampling" else "These β were not checked by sampling."
     count, sentences = len(found.rows), []

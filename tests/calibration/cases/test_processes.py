@@ -34,7 +34,10 @@ def test_the_sampled_beta_is_that_of_simulated_lives(name):
 
 @pytest.mark.slow
 def test_intervals_in_no_whole_ratio_are_near_simulated_lives():
-    gap = run(UNEVEN.study()).current.beta[0] - UNEVEN.simulated(400_000)[0]
+    result = run(UNEVEN.study())
+    assert "not evenly" in " ".join(result.warnings)
+    assert "not evenly" not in " ".join(run(TWO.study()).warnings)
+    gap = result.current.beta[0] - UNEVEN.simulated(400_000)[0]
     assert 0.02 < gap < 0.06  # The manual states 0.04.
 
 
