@@ -53,6 +53,7 @@ def test_a_post_is_sized_short_of_its_euler_load(kind):
 
 
 @pytest.mark.parametrize("kind", ["amplifier", "reversed", "secant"])
+@pytest.mark.slow
 def test_the_optimiser_stays_on_the_near_side_as_the_pole_moves(kind):
     target = np.log(side(kind, 3) / 100) / PAIR_SIGMA
     factors = {"gamma": {"value": 1, "min": 0.5, "max": 6}}

@@ -52,6 +52,7 @@ def test_one_case_gets_the_beta_of_form(name):
     )
 
 
+@pytest.mark.slow
 def test_many_cases_on_a_corner():
     a = np.linspace(1, 4, 40)
     study = as_study("max(a - x, 4 - y)", variables=HARD["corner"]["variables"])

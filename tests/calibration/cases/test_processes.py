@@ -84,6 +84,7 @@ def by_quadrature(z):
 
 
 @pytest.mark.parametrize("z", [pytest.param(3.7, marks=pytest.mark.slow), 6.5])
+@pytest.mark.slow
 def test_the_stated_error_is_the_real_one_over_many_seeds(z):
     study = TWO.study(factors={"size": z})
     sets = [run(study, seed=s).to_dict()["sets"]["current"] for s in range(24 if z < 4 else 8)]

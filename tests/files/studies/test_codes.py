@@ -118,6 +118,7 @@ def test_an_aci_column_against_a_direct_search():
     assert beta == pytest.approx(nearest.fun, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_every_code_is_the_same_as_toml_as_a_workbook_and_after_libreoffice(tmp_path, libreoffice):
     workbooks = [cal.new(code, tmp_path / f"{code}.xlsx") for code in CODES]
     for code, workbook, again in zip(CODES, workbooks, libreoffice(workbooks), strict=True):
