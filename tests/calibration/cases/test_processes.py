@@ -83,7 +83,7 @@ def by_quadrature(z):
     return -special.ndtri(np.sum(lasting * np.interp(spare, room, failure)))
 
 
-@pytest.mark.parametrize("z", [pytest.param(3.7, marks=pytest.mark.slow), 6.5])
+@pytest.mark.parametrize("z", [3.7, 6.5])
 @pytest.mark.slow
 def test_the_stated_error_is_the_real_one_over_many_seeds(z):
     study = TWO.study(factors={"size": z})
