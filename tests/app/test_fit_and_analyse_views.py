@@ -38,7 +38,7 @@ def test_data_are_fitted_after_a_question_and_sent_to_the_study(page, command, t
 
     page.get_by_role("button", name="Send to the study").click()
     choose(page, "It replaces", "steel")
-    page.get_by_role("button", name="Send", exact=True).click()
+    page.get_by_role("button", name="Send, with the bias as its mean").click()
     page.get_by_role("button", name="Download study").wait_for()
     sent = cal.load_study(downloaded(page, "Download study", tmp_path)).to_dict()
     assert f"'bias': {variable['bias']}" in str(sent) and "Fitted to plates.csv" in str(sent)

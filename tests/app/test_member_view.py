@@ -80,7 +80,7 @@ def test_a_schedule_is_read_after_its_question_sorted_opened_and_downloaded(
 ):
     file = tmp_path / "beams.csv"
     file.write_text(
-        "Mark,Size,Lb,M_D,M_Lv\n<b>B1,W16x31,0,34,101\nB2,W18x50,0,80,120\nB3,W14x22,0,9,95\n"
+        "Mark,Size,Lb,M_D,M_Lv\n<b>B1,W16x31,0,34,90\nB2,W18x50,0,80,120\nB3,W14x22,0,9,95\n"
     )
     upload(page, file)
     expect(page.get_by_role("alert")).to_contain_text("M_Lv")
