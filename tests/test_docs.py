@@ -33,7 +33,7 @@ def figures(text):
 
 @pytest.mark.parametrize("page", [*filter(runs_something, PAGES)], ids=lambda page: page.name)
 def test_commands_and_snippets_run_and_print_what_the_page_shows(page, command, capsys):
-    shutil.copytree(ROOT / "examples", "examples")
+    shutil.copytree(ROOT / "examples", "examples", copy_function=shutil.copyfile)
     names, printed = {"__name__": "snippet"}, None
     for kind, title, text in blocks(page):
         if title:

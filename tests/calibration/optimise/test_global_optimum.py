@@ -9,6 +9,8 @@ from scipy.special import ndtr
 
 import calibrate as cal
 
+pytestmark = pytest.mark.slow
+
 OBJECTIVES = ("beta", "probability", "resistance", "material")
 
 

@@ -5,6 +5,8 @@ import pytest
 
 import calibrate as cal
 
+pytestmark = pytest.mark.slow
+
 MEMBERS = 400_000
 YEARS = 50
 VARIABLES = {
