@@ -242,12 +242,13 @@ def checked_list(
 
 
 def _with_remarks(outcome: MemberOutcome, row: Row) -> MemberOutcome:
+    remarks = vars(row.remarks) | {"target_gaps": row.remarks.code_gaps}
     added: dict[str, Any] = {
         name: tuple(dict.fromkeys([*getattr(outcome, name), *texts]))
-        for name, texts in vars(row.remarks).items()
+        for name, texts in remarks.items()
         if texts
     }
-    return replace(outcome, **added)
+    return replace(outcome, **added) if added else outcome
 
 
 def _labelled(labels: list[str], label: str) -> list[int]:

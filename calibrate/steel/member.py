@@ -64,7 +64,7 @@ class Member:
     auto_Cb: frozenset[str] = frozenset()
     """Those of Cb and Cb_bottom that are to be worked out."""
     exported: bool = False
-    """Whether its signs and lengths come from an analysis program, and were not typed."""
+    """Whether its forces come from an analysis program, and were not typed."""
 
     def __post_init__(self) -> None:
         given = self.given

@@ -91,8 +91,8 @@ class MemberOutcome:
     span: LoadedSpan | None = None
     code_gaps: tuple[str, ...] = ()
     """What was not checked, and could turn the code's verdict."""
-    unchecked_directions: tuple[str, ...] = ()
-    """Those in which the member could fail, but whose β lacks input."""
+    target_gaps: tuple[str, ...] = ()
+    """The same for the target's verdict."""
     not_checked: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -18,10 +18,10 @@ _SLACK = 1.001
 
 def likely_mistakes(sections: Sequence[Member], reverses_wind: bool) -> Iterator[str]:
     member = sections[0]
-    if member.exported:
-        return
     yield from _of_sizes(member)
     yield from _of_unused_columns(member)
+    if member.exported:
+        return
     yield from _of_span(member) if "span" in member.given else _of_moment_signs(sections)
     yield from _of_axial_signs(sections, reverses_wind)
     if "span" in member.given and not reverses_wind:
@@ -37,7 +37,7 @@ def _of_sizes(member: Member) -> Iterator[str]:
     given = member.given
     if tiny := [name for name in _LENGTHS if 0 < given.get(name, 0) < _LEAST_LENGTH]:
         yield f"{' and '.join(tiny)}: under 3 in (76 mm) is very short. Check the unit."
-    elif 0 < max(given.get("KLx", 0), given.get("KLy", 0)) < _LEAST_COLUMN:
+    elif not member.exported and 0 < max(given.get("KLx", 0), given.get("KLy", 0)) < _LEAST_COLUMN:
         yield "KLx and KLy are under 4 ft (1.2 m). Each is the length K·L, not the factor K."
     for name in ("deflection_limit", "total_deflection_limit"):
         if (limit := given.get(name, _LEAST_LIMIT)) < _LEAST_LIMIT:
@@ -53,7 +53,8 @@ def _of_unused_columns(member: Member) -> Iterator[str]:
             yield "self_weight is added only to a span. Here M_D, V_D and P_D must hold it."
         if member.auto_Cb and (given.get("Lb") or given.get("Lb_bottom")):
             yield "Cb is worked out only for a span, and is taken as 1. Give its value."
-        if given.get("support") and min(_values([member], "M", _GRAVITY), default=0) > 0:
+        is_sagging = min(_values([member], "M", _GRAVITY), default=0) > 0
+        if given.get("support") and is_sagging and not member.exported:
             yield "a cantilever's moment is hogging, and so negative. Check the sign of M."
         return
     if "tributary" in given and not member.has_effect("q"):

@@ -31,7 +31,7 @@ def with_remarks(outcome: MemberOutcome, results: Results, candidate: int) -> Me
     return replace(
         outcome,
         code_gaps=tuple(remarks.code_gaps()),
-        unchecked_directions=tuple(remarks.target_gaps()),
+        target_gaps=tuple(remarks.target_gaps()),
         not_checked=tuple(remarks.not_checked()),
         notes=(*floors, *remarks.span_notes(), *remarks.notes()),
         warnings=(

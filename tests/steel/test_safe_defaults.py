@@ -21,6 +21,8 @@ MISTAKES = [
     (BEAM, {"Cb_bottom": "auto"}, "only for a span"),
     (SPAN, {"P_L": 20, "KLx": 30, "KLy": 10, "KLz": 10}, "give point_D"),
     (SPAN, {"Fu": 58}, "Give Fy"),
+    (SPAN, {"note": "existing A36"}, "names a weaker steel"),
+    (SPAN | {"Sz": "16x26"}, {"shape": None}, "'Sz' is a shape's name"),
     (SPAN, {"tributary": 8}, "tributary is not used"),
     (SPAN, {"point_at": 8}, "point_at is not used"),
     (SPAN, {"point_L": "5 lb", "point_at": 8}, "less than 100 lb"),
@@ -59,6 +61,12 @@ def test_braces_on_one_flange_do_not_stop_twist():
 def test_one_braced_flange_needs_a_length_for_twisting():
     with pytest.raises(cal.InputError, match="Give KLz"):
         cal.check_member(**COLUMN, braced_flange="top")
+
+
+@pytest.mark.parametrize("spacing", ["5' o.c.", "5 typ", "2; 5 ft OC"])
+def test_a_spacing_is_not_taken_for_one_point_load(spacing):
+    with pytest.raises(cal.InputError, match="is a spacing"):
+        cal.check_member(**SPAN, point_L=5, point_at=spacing)
 
 
 def test_the_moments_of_a_span_are_amplified():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -33,36 +34,40 @@ class Forces:
     stations: Array
     """Ascending. One that stands twice has the forces on either side of a point load."""
     cases: tuple[Case, ...]
-    """At most one for each gravity load."""
+    """Dead cases are added. Live and snow cases stay apart, to show where they oppose."""
     effects: Array
     """(cases, stations, EFFECTS)"""
     absent: tuple[Case, ...] = ()
     """The cases for which other members have forces, and this one has no rows."""
-    cancelled: Array | float = 0.0
-    """(stations, EFFECTS): what is lost where cases of one variable load oppose and are added."""
 
     def of(self, loads: Sequence[str]) -> Array:
         return self.effects[[case.load in loads for case in self.cases]]
 
+    def added(self, loads: Sequence[str]) -> Array:
+        """(loads, stations, EFFECTS): the sum of each load's cases."""
+        return np.array([self.of([load]).sum(axis=0) for load in loads])
+
     def sections(self) -> Iterator[tuple[str, dict[str, float]]]:
         """Each station under gravity loads with each lateral case in turn, and that case's name."""
-        names = [[f"{effect}_{case.load}" for effect in _CHECKED] for case in self.cases]
-        acts = [effects[:, :VY].any() for effects in self.effects]
-        gravity = [at for at, case in enumerate(self.cases) if case.load in GRAVITY]
-        lateral = [at for at, case in enumerate(self.cases) if case.load in LATERAL and acts[at]]
-        by_station = self.effects[:, :, :VY].transpose(1, 0, 2).tolist()
+        cases = (case for case in self.cases if case.load in LATERAL)
+        acts = [bool(effects[:, :VY].any()) for effects in self.of(LATERAL)]
+        lateral = list(compress(cases, acts))
+        loads = (*GRAVITY, *(case.load for case in lateral))
+        names = [[f"{effect}_{load}" for effect in _CHECKED] for load in loads]
+        table = np.concatenate([self.added(GRAVITY), self.of(LATERAL)[acts]])
+        by_station = table[:, :, :VY].transpose(1, 0, 2).tolist()
         for station, values in zip(self.stations.tolist(), by_station, strict=True):
             parts = [
                 {name: value for name, value in zip(own, effects, strict=True) if value}
                 for own, effects in zip(names, values, strict=True)
             ]
             common = {"station": station}
-            for at in gravity:
-                common |= parts[at]
+            for part in parts[: len(GRAVITY)]:
+                common |= part
             if not lateral:
                 yield "", common
-            for at in lateral:
-                yield self.cases[at].name, common | parts[at]
+            for case, part in zip(lateral, parts[len(GRAVITY) :], strict=True):
+                yield case.name, common | part
 
 
 def forces_of(cases: Sequence[Case], case: Array, stations: Array, effects: Array) -> Forces:
@@ -95,25 +100,17 @@ def forces_of(cases: Sequence[Case], case: Array, stations: Array, effects: Arra
         table[envelopes] = extremes[envelopes][:, at]
     merged = list(_merged(cases, table))
     values = np.array([own for _, own in merged])
-    cases_added = tuple(one for one, _ in merged)
-    return Forces(places[at], cases_added, values, absent, _cancelled(cases, table))
-
-
-def _cancelled(cases: Sequence[Case], table: Array) -> Array:
-    """For each load, the lesser of its positive and its negative parts: (Σ|x| − |Σx|)/2."""
-    by_load = (table[[case.load == load for case in cases]] for load in VARIABLE_GRAVITY)
-    return np.asarray(sum(np.abs(x).sum(axis=0) - np.abs(x.sum(axis=0)) for x in by_load) / 2)
+    return Forces(places[at], tuple(one for one, _ in merged), values, absent)
 
 
 def _merged(cases: Sequence[Case], table: Array) -> Iterator[tuple[Case, Array]]:
-    """Gravity cases of one kind added; an envelope with each pattern of signs of its moments."""
-    for load in GRAVITY:
-        if own := [at for at, case in enumerate(cases) if case.load == load]:
-            yield Case(" + ".join(cases[at].name for at in own), load), table[own].sum(axis=0)
+    """The dead cases added, and an envelope with each pattern of signs of its moments."""
+    if dead := [at for at, case in enumerate(cases) if case.load == "D"]:
+        yield Case(" + ".join(cases[at].name for at in dead), "D"), table[dead].sum(axis=0)
     for case, values in zip(cases, table, strict=True):
-        if case.load in LATERAL and not case.is_envelope:
-            yield case, values
-        elif case.load in LATERAL:
+        if not case.is_envelope:
+            yield from [(case, values)] * (case.load != "D")
+        else:
             # The check reverses the whole case, which gives the patterns with −P.
             for strong in (1, -1) if values[:, M].any() else (1,):
                 for weak in (1, -1) if values[:, MY].any() else (1,):

@@ -9,8 +9,13 @@ from calibrate.files import handed
 from calibrate.files.members.column import letters
 from calibrate.files.members.export.assumptions import NOTES
 from calibrate.files.members.export.bracing import NAME_HEADINGS
-from calibrate.files.members.export.export_list import export_list, is_export, remark_on_forces
-from calibrate.files.members.export.saved_forces import FORCES_SHEET, attach_saved_forces
+from calibrate.files.members.export.export_list import export_list, is_export
+from calibrate.files.members.export.left_out import remark_on_forces
+from calibrate.files.members.export.saved_forces import (
+    FORCES_SHEET,
+    SavedExport,
+    attach_saved_forces,
+)
 from calibrate.files.members.export.tables import title_of
 from calibrate.files.members.heading_words import KINDS
 from calibrate.files.members.member_table import LIST_SHEET, ListFile
@@ -141,18 +146,15 @@ def _typed_list(file: ListFile, reading: Reading) -> MemberList:
     schedule = schedule_in(table, reading.columns)
     rows = members_among(schedule.rows)
     check_length(len(rows), str(file.path))
-    system, unread, warnings = "", list[str](), list(table.warnings)
+    saved, warnings = SavedExport(), list(table.warnings)
     if has_forces and file.workbook:
-        system, unread, unlisted = attach_saved_forces(file.workbook, rows)
-        if unlisted:
-            warnings.append(f"'{LIST_SHEET}' has no row for {listing(unlisted)}: not checked.")
-        if unread:
-            warnings.append(
-                f"the model's loads {listing(unread)} were not read, and are not checked."
-            )
-    reader = RowReader(schedule.units, schedule.notation, system, reading.units)
+        saved = attach_saved_forces(file.workbook, rows)
+        warnings += (f"when the export was read, {warning}" for warning in saved.warnings)
+        if unlisted := listing(saved.unlisted):
+            warnings.append(f"'{LIST_SHEET}' has no row for {unlisted}: not checked.")
+    reader = RowReader(schedule.units, schedule.notation, saved.system, reading.units)
     reader.read(rows, reading.fill)
-    remark_on_forces(rows, unread)
+    remark_on_forces(rows, saved.unread_cases)
     return MemberList(
         rows,
         reader.units,
@@ -163,7 +165,8 @@ def _typed_list(file: ListFile, reading: Reading) -> MemberList:
         [table.account()],
         (file.path,),
         schedule.kept,
-        unread,
+        saved.unread_cases,
+        saved.warnings,
     )
 
 

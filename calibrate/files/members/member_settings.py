@@ -41,6 +41,8 @@ def settings_in(grid: Grid) -> dict[str, str | float]:
                 message = "put the setting's name in this cell, and its value in the next."
                 raise InputError(message, place=grid.place(line.number, 0))
             continue
+        if name == "date" and isinstance(value, Unreadable) and value[:1].isdigit():
+            value = str(value)  # Here a date is what is meant.
         if isinstance(value, Unreadable):
             raise InputError(value.reason, place=grid.place(line.number, 1))
         if name in settings:

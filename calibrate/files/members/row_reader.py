@@ -274,6 +274,8 @@ class RowReader:
             raise InputError("Fy is not that of the grade. Remove one.", path=("Fy",))
         if row.forces:
             given = assumptions.completed(row, row.forces, given, length, is_free)
+            typed = ((name, amounts[name][0]) for name in _BRACED_LENGTHS if name in amounts)
+            assumptions.warn_of_factors(row, {n: a.value for n, a in typed if not a.is_share})
             flange, auto = fields.get("braced_flange", ""), fields.get("auto_Cb", frozenset())
             sections = tuple(
                 Member(

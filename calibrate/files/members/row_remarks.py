@@ -11,6 +11,8 @@ _STUD_COLUMN = re.compile(r"(?i)\bstuds?\b|(?<!non-)\bcomposite\b")
 _NONE = re.compile(r"(?i)0+|no?|none|false|n/?a")
 _POINT_LOAD = re.compile(r"(?i)\d\s*(?:k|kips?|lbs?|#|kN|kg|tons?|plf|klf)(?![\w²]|/(?:m[2²]|sf))")
 _OTHER_SUPPORT = re.compile(r"(?i)\b(cantilever|cant\b|overhang|fixed|propped)")
+_WEAK_STEEL = re.compile(r"(?i)\b(?:A-?36|S ?2[37]5|3[036] ?ksi)\b")
+_SHAPE = re.compile(r"(?i)(?:W[T ]?|HSS ?|HP|MC|[CLMS])?\d{1,4} ?[x×] ?\d")
 
 
 def add_remarks(row: Row, member: Member) -> None:
@@ -31,6 +33,10 @@ def add_remarks(row: Row, member: Member) -> None:
             remarks.warnings.append(
                 f"'{heading}' mentions a load, and is not read. See that the load columns hold it."
             )
+        if "Fy" not in given and _WEAK_STEEL.search(text):
+            remarks.warnings.append(
+                f"'{heading}' names a weaker steel, but Fy is taken as 50 ksi (345 MPa). Give Fy."
+            )
         is_simple = "span" in given and not given.get("support")
         if is_simple and (word := _OTHER_SUPPORT.search(text)):
             remarks.warnings.append(
@@ -45,8 +51,10 @@ def add_remarks(row: Row, member: Member) -> None:
                     f"w_{name[2:]} equals {name} times the tributary width, and the two were "
                     "added. If they are the same load, remove one."
                 )
-    if "member" in row.cells and member.shape is None and re.match(r"(?i)W\d+x\d", row.label):
-        remarks.warnings.append(
-            "the label is a shape's name, but a shape was chosen. To check that one, head its "
-            "column 'shape'."
-        )
+    if member.shape is None and not row.forces:
+        texts = {"the label": row.label} | {f"'{h}'": text for h, text in texts.items()}
+        for heading in [heading for heading, text in texts.items() if _SHAPE.match(text)][:1]:
+            remarks.warnings.append(
+                f"{heading} is a shape's name, but a shape was chosen. To check that one, head its "
+                "column 'shape'."
+            )

@@ -37,7 +37,7 @@ class Remarks:
     warnings: list[str] = field(default_factory=list)
     not_checked: list[str] = field(default_factory=list)
     code_gaps: list[str] = field(default_factory=list)
-    """What is not checked and could change the verdict, which is then starred."""
+    """What is not checked and could change both verdicts, which are then starred."""
 
 
 @dataclass
@@ -93,6 +93,8 @@ class MemberList:
     """The headings of carried columns that would be read, or asked about, in another list."""
     unread_cases: Sequence[str] = ()
     """The loads of an export's model that were not read."""
+    export_warnings: Sequence[str] = ()
+    """What its forces alone do not show, and is saved with them."""
 
     @cached_property
     def has_metric_names(self) -> bool:

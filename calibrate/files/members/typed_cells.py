@@ -36,7 +36,7 @@ _STUDS = re.compile(r"(?i)[(\[]\s*\d+(?:\s*[,/-]\s*\d+)*\s*(?:studs)?\s*[)\]]|\d
 _CAMBER_SIZE = r"""\+?[\d.][\d\s./-]*(?:"|''|in|mm)?"""
 _CAMBER = re.compile(rf"(?i)c(?:amber)?\s*=?\s*{_CAMBER_SIZE}|<\s*{_CAMBER_SIZE}\s*>")
 
-# Least Fy and Fu of the ASTM grades for W-shapes, in ksi.
+# Least Fy and Fu of the ASTM grades for W-shapes, in ksi. Confirmed second-hand.
 _GRADES = {
     "A36": {36: 58},
     "A992": {50: 65},
@@ -149,6 +149,11 @@ def places_along(cell: object) -> list[object]:
     parts: list[object] = [p.strip() for p in re.split(r"[;&]|,\s|\band\b", cell) if p.strip()]
     if not 0 < len(parts) <= _MOST_PARTS:
         raise InputError(f"give from 1 to {_MOST_PARTS} distances, parted by ';', as in 8; 16.")
+    if any(_AFTERWORD.search(str(part)) for part in parts):
+        raise InputError(
+            f"{shown(cell)} is a spacing, and point_at takes places. List each distance, as in "
+            "5; 10; 15, or give L/4 for every quarter of the span."
+        )
     share = share_of_span(cell)
     if share and share < 1 and not re.match(r"[\d.]+\s*[*×]?\s*(?i:L|span)", cell.strip()):
         count = round(1 / share)

@@ -123,12 +123,13 @@ def calculation_sheet(
     result = tables.narrowed(
         checks, "Check", "Combination", "Demand", "Design strength", "Unit", *_JUDGED
     )
+    warnings = (*checked.source.warnings, *entry.outcome.warnings)
     whole: list[Block] = [
         Text(f"Calculation of {title}", "heading"),
         *(blocks or calculation_blocks(checked, entry)),
         replace(result, title="Result"),
         *verdict_lines(checked, entry),
-        *(Text(f"Warning: {warning}", "warning") for warning in entry.outcome.warnings),
+        *(Text(f"Warning: {warning}", "warning") for warning in warnings),
         *_closing(checked, entry),
     ]
     return Sheet(name, whole, in_terminal=False, as_document=True, subject=title)
@@ -224,9 +225,10 @@ def _counts(checked: Checked) -> list[Text]:
     refused = len(checked.entries) - len(outcomes)
     code = sum(outcome.meets_code for outcome in outcomes)
     target = sum(outcome.meets_target for outcome in outcomes)
-    line = (
-        f"Checked: {len(outcomes):,}. Meeting the code: {code:,}. Meeting the target: {target:,}."
-    )
+    starred = sum(outcome.meets_code and bool(outcome.code_gaps) for outcome in outcomes)
+    caveat = f" ({starred:,} only as far as checked)" * bool(starred)
+    line = f"Checked: {len(outcomes):,}. Meeting the code: {code:,}{caveat}. "
+    line += f"Meeting the target: {target:,}."
     texts = [Text(line + f" Refused, and not checked: {refused:,}." * bool(refused), "strong")]
     if any(outcome.meets_code and not outcome.meets_target for outcome in outcomes):
         why = "a member that only just meets them falls short where one load scatters widely."

@@ -48,7 +48,7 @@ def summary_table(checked: Checked, entries: Sequence[Entry]) -> Table:
     for entry in entries:
         outcome = entry.outcome
         highest, lowest = outcome.highest_ratio, outcome.lowest_beta
-        gaps = bool(outcome.unchecked_directions) or outcome.has_load(EARTHQUAKE)
+        gaps = bool(outcome.target_gaps) or outcome.has_load(EARTHQUAKE)
         short = (c for c in outcome.checks.values() if not c.meets_target)
         shown = lowest if lowest is None or not lowest.meets_target else next(short, lowest)
         extra, searched = entry.extra_weight, not entry.error
@@ -93,9 +93,9 @@ def _gaps(entries: Sequence[Entry]) -> list[str]:
     """What the stars stand for."""
     gaps: list[str] = []
     for outcome in (entry.outcome for entry in entries):
-        gaps += outcome.code_gaps * outcome.meets_code
+        gaps += outcome.code_gaps * (outcome.meets_code or outcome.meets_target)
         if outcome.meets_target:
-            gaps += (f"β in {name}" for name in outcome.unchecked_directions)
+            gaps += (f"β in {gap}" for gap in outcome.target_gaps if gap not in outcome.code_gaps)
             gaps += ["β under earthquake"] * outcome.has_load(EARTHQUAKE)
     return list(dict.fromkeys(gaps))
 

@@ -55,7 +55,7 @@ def target_verdict(checked: Checked, outcome: MemberOutcome) -> str:
         beta = "above " * check.reliability.is_floor + _apart(check.beta, check.target, 2)
         return f"{beta} in {where}, against a target of {round(check.target, 4)}"
 
-    lowest, gaps = outcome.lowest_beta, " and ".join(outcome.unchecked_directions)
+    lowest, gaps = outcome.lowest_beta, " and ".join(outcome.target_gaps)
     earthquake = f" {NO_EARTHQUAKE}" * outcome.has_load(EARTHQUAKE)
     if lowest is None:
         return f"There is no β.{earthquake}" if outcome.checks else "With no shape there is no β."

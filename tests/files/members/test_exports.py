@@ -17,7 +17,8 @@ pytestmark = pytest.mark.usefixtures("command")  # For its empty folder.
 
 BEAMS, COLUMNS = "Element Forces - Beams", "Element Forces - Columns"
 SECTIONS, PATTERNS = "Frame Assignments - Summary", "Load Pattern Definitions"
-STATIC = "Load Case Definitions - Linear Static"
+STATIC, STEEL = "Load Case Definitions - Linear Static", "Material Properties - Steel Data"
+A992 = [["Material", "Fy", "Fu"], [None, "ksi", "ksi"], ["A992Fy50", 50, 65]]
 X = np.array([0, 5, 10, 15, 20.0])
 PHI_MP = 0.9 * 50 * 101 / 12  # W18x50, in kip·ft.
 BRACED = {"Lb": 0, "Lb_bottom": 0}
@@ -82,6 +83,7 @@ def model():
             ["WindX", "Wind", 0],
             ["WindY", "Wind", 0],
         ],
+        STEEL: [list(row) for row in A992],
     }
 
 
@@ -141,6 +143,7 @@ def test_signs_sums_and_defaults():
     lengths = dict.fromkeys(("Lb", "Lb_bottom", "KLx", "KLy"), 14 * 12)  # Not the last station.
     assert column.sections[0].given == pytest.approx(
         {"station": 0, "P_D": 140, "P_L": 150, "P_W": -20, "Cmx": 1, "Cmy": 1, **lengths}
+        | {"Fy": 50, "Fu": 65}
     )
     assert [(one.case, one.given["M_W"] / 12) for one in beam.sections[:2]] == [
         ("WindX", pytest.approx(60)),
@@ -253,6 +256,7 @@ def sap2000():
             ["Text", "Text", "Unitless"],
             *model()[PATTERNS][3:],
         ],
+        "MatProp 03a - Steel Data": A992,
     }
 
 
@@ -435,7 +439,7 @@ def test_steel_comes_from_the_tables_and_gives_way_to_an_option():
         ["Old", 36e3, 58e3],
         ["New", 5e4, 65e3],
     ]
-    tables = model() | {"Material Properties - Steel Data": steel}
+    tables = model() | {STEEL: steel}
     guessed = read(tables).rows[0]
     assert (guessed.member.Fy, "weakest" in guessed.remarks.warnings[0]) == (36, True)
     named = [["Name", "Material"], [], ["W12X65", "New"], ["W18X50", "Old"]]
@@ -540,3 +544,76 @@ def test_live_cases_that_cancel_are_warned_of(w, is_warned):
     source = read(with_case(model(), "Next bay", "Live", w=w))
     assert midspan(source, "M_L") == pytest.approx((2 + w) * 50)
     assert any("oppose" in text for text in source.rows[1].remarks.warnings) == is_warned
+
+
+def test_a_result_checked_again_keeps_its_warnings_and_stars():
+    tables = with_case(with_case(model(), "Next bay", "Live", w=-1.0), "EQX", "Seismic", P=9)
+    del tables[STEEL]
+    tables[PATTERNS][3][2] = 0
+    first = cal.check_members(saved(without(tables, "T")), fill=BRACED, load={"EQX": "none"})
+    again = cal.check_members(first.to_excel("checked.xlsx"))
+    for result in (first, again):
+        for words in ("oppose each other", "50 ksi", "self weight multiplier", "has no T"):
+            assert words in " ".join(result.warnings)
+        beam = result.to_dict()["members"][1]
+        assert beam["checks"]["flexure"]["demand"] == pytest.approx(1.2 * 70 + 1.6 * 50)
+        assert "(pattern loading was not)" in beam["code_verdict"]
+        assert "as far as checked, but pattern loading" in beam["target_verdict"]
+    assert "EQX were left out" in " ".join(again.warnings)
+    assert "Meeting the code: 2 (1 only as far as checked)" in " ".join(str(again).split())
+
+
+def test_an_export_without_steel_is_warned_of_until_it_is_given():
+    tables = {title: rows for title, rows in model().items() if title != STEEL}
+    assert ["50 ksi" in row.remarks.warnings[0] for row in read(tables).rows] == [True, True]
+    rows = read(tables, bracing=[{"member": "B1", "Grade": "A36"}]).rows
+    assert [bool(row.remarks.warnings) for row in rows] == [True, False]
+
+
+def test_an_export_without_dead_load_stars_the_verdict():
+    rows = read(model(), loads={"Dead": "none", "SDL": "none"}).rows
+    assert [row.remarks.code_gaps for row in rows] == [["dead load"]] * 2
+
+
+@pytest.mark.parametrize("shear", [9, 10])
+def test_a_peak_under_wind_or_about_the_weak_axis_is_not_missed(shear):
+    # Wind along the column gives wL²/8 = 21 kip·ft between its two stations, and 0 at both.
+    tables = model()
+    tables[COLUMNS][-2][shear], tables[COLUMNS][-1][shear] = -6.5, 6.5
+    assert "the moment between stations" in read(tables).rows[0].remarks.code_gaps
+    tables[COLUMNS][-2][shear], tables[COLUMNS][-1][shear] = -0.01, 0.01
+    assert read(tables).rows[0].remarks.code_gaps == []
+
+
+def test_a_pattern_for_beams_does_not_brace_the_columns_of_a_basement():
+    tables = model()
+    for row in [*tables[COLUMNS][2:], tables[SECTIONS][2]]:
+        row[0] = "Level B2"
+
+    def lengths(pattern):
+        rows = read(tables, bracing=[{"member": pattern, "Lb": 0}]).rows
+        return [row.member.given["Lb"] / 12 for row in rows]
+
+    assert [lengths(p) for p in ("B*", "* B*", "Story1*")] == [[14, 0]] * 3
+    assert [lengths(p) for p in ("Level B*", "Level B2 *")] == [[0, 20]] * 2
+    for row in [*tables[COLUMNS][2:], tables[SECTIONS][2]]:
+        row[0] = "Basement"
+    with pytest.raises(cal.InputError, match="fits the story Basement as well as labels"):
+        lengths("B*")
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_warned"),
+    [
+        *((wrong, True) for wrong in ({"KLx": 2.1}, {"KLx": 0}, {"Lb": 0.5}, {"KLy": "1 m"})),
+        ({"Lb": 0, "KLx": "2.1L", "KLy": 2, "Lb_bottom": "0.5L"}, False),
+    ],
+)
+def test_a_factor_typed_as_a_length_is_warned_of(columns, is_warned):
+    column = read(model(), bracing=[{"member": "C1", **columns}]).rows[0]
+    assert any("looks like a factor" in text for text in column.remarks.warnings) == is_warned
+
+
+def test_a_column_that_is_called_a_cantilever_needs_its_effective_lengths():
+    column = read(model(), bracing=[{"member": "C1", "support": "cantilever"}]).rows[0]
+    assert "K = 1 would be unsafe" in str(column.error)

@@ -1,5 +1,6 @@
 """Lists as files: bad rows, workbooks in and out, and a study's factors."""
 
+import datetime
 from pathlib import Path
 
 import openpyxl
@@ -284,9 +285,11 @@ def test_settings_typed_into_a_checked_workbook(command):
     book = openpyxl.load_workbook("checked.xlsx")
     sheet = book["Check settings"]
     next(row for row in sheet.rows if row[0].value == "target")[1].value = 2.3
+    next(row for row in sheet.rows if row[0].value == "date")[1].value = datetime.date(2026, 3, 9)
     sheet.append(["gamma_L", 1.5])
     book.save("checked.xlsx")
     (member,) = cal.check_members("checked.xlsx")
+    assert member._report().title_block["Date"] == "2026-03-09"
     assert member.meets_target
     assert member.ratio == pytest.approx((1.2 * 34 + 1.5 * 101) / 202.5)
     sheet.append(["L.cov = 0.3"])

@@ -56,6 +56,12 @@ def test_the_summary_of_a_file_opens_with_its_title_and_warnings(tmp_path):
     assert any(line.startswith("Warning: ") and "snow" in line for line in lines)
 
 
+def test_a_calculation_that_stands_alone_has_the_warnings_of_its_list(tmp_path):
+    beam = cal.check_members([{"shape": "W8x10", "V_D": 2, "Fy": 36}], fill={"Fy": 50})
+    sheet = openpyxl.load_workbook(beam.to_excel(tmp_path / "one.xlsx"))["Calculation"]
+    assert any("--Fy was not used" in str(row[0]) for row in sheet.values)
+
+
 def test_si_units_take_a4(tmp_path):
     cal.check_member("W410x46.1", V_D="50 kN").to_excel(tmp_path / "one.xlsx")
     assert openpyxl.load_workbook(tmp_path / "one.xlsx")["Calculation"].page_setup.paperSize == A4

@@ -48,6 +48,7 @@ class _Names:
     def __init__(self, rows: Sequence[Row], frames: Sequence[Frame]) -> None:
         self._labels = [row.label for row in rows]
         self._exact = {label.casefold(): at for at, label in enumerate(self._labels)}
+        self._frames = frames
         self._others: dict[tuple[str, ...], list[int]] = {}
         for at, frame in enumerate(frames):
             names = frame.name, f"{frame.label} {frame.story}", frame.label, frame.unique_name
@@ -67,18 +68,39 @@ class _Names:
             name = f"{story} {name}"
         if name.casefold() in self._exact:
             return [self._exact[name.casefold()]]
-        if "*" in name:
-            pattern = name.casefold().replace("[", "[[]")
-            either = (pattern, f"* {pattern}")
-            found = [
-                at for own, at in self._exact.items() if any(fnmatchcase(own, p) for p in either)
-            ]
-        else:
-            found = self._others.get(_words(name), [])
+        found = self._matching(name, entry) if "*" in name else self._others.get(_words(name), [])
         if not found:
             message = f"the export has no member '{name}'. {suggestion(name, self._labels)}"
             raise InputError(message, place=entry.place_of("member"))
         return found
+
+    def _matching(self, pattern: str, entry: Row) -> list[int]:
+        """A pattern's last word is for the label, and the rest for the story.
+
+        Against the whole name, `B*` would brace the columns of the story Basement as beams.
+        """
+
+        def those(story: str, label: str) -> list[int]:
+            return [
+                at
+                for at, frame in enumerate(self._frames)
+                if _fits(frame.story, story) and _fits(frame.label or frame.unique_name, label)
+            ]
+
+        story, _, label = pattern.rpartition(" ")
+        by_label, by_story = those(story or "*", label), those(pattern, "*")
+        if by_label and not story and (others := sorted({*by_story} - {*by_label})):
+            raise InputError(
+                f"'{pattern}' fits the story {self._frames[others[0]].story} as well as labels. "
+                f"Write '* {pattern}' for the labels, or '{pattern} *' for the story.",
+                place=entry.place_of("member"),
+            )
+        whole = (at for at, own in enumerate(self._labels) if _fits(own, pattern))
+        return by_label or list(whole if "*" not in story else ())
+
+
+def _fits(name: str, pattern: str) -> bool:
+    return fnmatchcase(name.casefold(), pattern.casefold().replace("[", "[[]"))
 
 
 def _words(name: str) -> tuple[str, ...]:

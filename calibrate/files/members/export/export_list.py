@@ -6,9 +6,11 @@ from functools import partial
 from calibrate.errors import InputError, listing
 from calibrate.files.members.column import letters
 from calibrate.files.members.export.account import export_accounts, in_brief
-from calibrate.files.members.export.assumptions import NOTES, add_remarks
+from calibrate.files.members.export.assumptions import NOTES
 from calibrate.files.members.export.bracing import give_way, lay_over
 from calibrate.files.members.export.contents import ROLES, Contents
+from calibrate.files.members.export.left_out import remark_on_forces
+from calibrate.files.members.export.load_cases import BY_CHOICE
 from calibrate.files.members.export.read import read_export
 from calibrate.files.members.export.tables import (
     csv_tables,
@@ -18,7 +20,7 @@ from calibrate.files.members.export.tables import (
 )
 from calibrate.files.members.member_table import ListFile
 from calibrate.files.members.row_reader import RowReader
-from calibrate.files.members.rows import MemberList, Row
+from calibrate.files.members.rows import MemberList
 from calibrate.files.members.schedule import Schedule
 from calibrate.files.members.typed_cells import Notation
 
@@ -61,6 +63,7 @@ def export_list(
     reader = RowReader({}, bracing.notation, export.system, units)
     reader.read(export.rows, fill)
     remark_on_forces(export.rows, export.sorting.unread)
+    chosen = listing(export.sorting.left_out.get(BY_CHOICE, ()), most=20)
     return MemberList(
         export.rows,
         reader.units,
@@ -72,13 +75,8 @@ def export_list(
         tuple(file.path for file in files),
         bracing.kept,
         export.sorting.unread,
+        [*export.warnings, *[f"the cases {chosen} were {BY_CHOICE}."] * bool(chosen)],
     )
-
-
-def remark_on_forces(rows: Sequence[Row], unread_cases: Sequence[str]) -> None:
-    for row in rows:
-        if row.forces:
-            add_remarks(row, row.forces, unread_cases)
 
 
 def _contents(files: Sequence[ListFile]) -> Contents:

@@ -148,7 +148,7 @@ class Steels:
                 grade = steel_grade(material)
             except InputError:
                 grade = None
-            unknown = f"the export has no Fy for the material '{material}', so 50 ksi was taken."
+            unknown = f"the export has no Fy for the material '{material}'."
             return grade, "" if grade else unknown
         if len(set(self._strengths.values())) > 1:
             weakest = min(self._strengths, key=self._strengths.__getitem__)

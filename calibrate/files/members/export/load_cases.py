@@ -12,7 +12,7 @@ from calibrate.files.members.export.contents import Contents
 from calibrate.files.members.forces import GRAVITY, LATERAL, Case
 from calibrate.steel.columns import EARTHQUAKE, LOADS
 
-NONE = "none"
+NONE, BY_CHOICE = "none", "left out with --load"
 LOAD_NAMES = {**LOADS, EARTHQUAKE: "earthquake"}
 _PATTERN_TYPES = {
     "D": ("dead", "superdead", "superimposeddead"),
@@ -102,7 +102,7 @@ class CaseSorter:
             )
             load = answered.get(name, "")
             if load == NONE or (reason and name.casefold() not in map(str.casefold, self._answers)):
-                found.leave(name, reason or "left out with --load")
+                found.leave(name, reason or BY_CHOICE)
             elif not load and output not in acting:
                 found.leave(name, "no forces")
             elif not load and not self._is_linear(own):
@@ -242,9 +242,7 @@ class CaseSorter:
                 f"the cases {listing(others, most=20)} are not linear static, and are not checked. "
                 f'To take one as it is, say which load it is: --load "{others[0]}=E".'
             )
-        if "D" not in loads.values():
-            warnings.append("no case is dead load, so the members were checked without any.")
-        elif read <= self._self_weight.keys() and not any(map(self._self_weight.get, read)):
+        if read <= self._self_weight.keys() and not any(map(self._self_weight.get, read)):
             warnings.append("no load pattern has a self weight multiplier, and none is added here.")
         return warnings
 

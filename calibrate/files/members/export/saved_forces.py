@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,16 @@ from calibrate.files.tables.xlsx_file import Workbook
 from calibrate.steel.units import shown_unit
 
 FORCES_SHEET = "Member forces"
-_NOT_READ = "not read"
+_NOT_READ, _WARNING = "not read", "warning"
 _QUANTITIES = {"station": "length", **EFFECTS}
+
+
+class SavedExport(NamedTuple):
+    system: str = ""
+    unread_cases: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    unlisted: Sequence[str] = ()
+    """The members that have forces, but no row."""
 
 
 def forces_columns(source: MemberList, rows: Sequence[Row]) -> dict[str, list[object]]:
@@ -38,26 +47,26 @@ def forces_columns(source: MemberList, rows: Sequence[Row]) -> dict[str, list[ob
     headings = [f"{name} [{unit.name}]" for name, unit in zip(_QUANTITIES, units, strict=True)]
     every = list(lines())
     named = enumerate(["member", "case", "load", *headings])
-    return {heading: [line[at] for line in every] for at, heading in named}
+    columns = {heading: [line[at] for line in every] for at, heading in named}
+    if warnings := source.export_warnings:
+        for heading, cells in columns.items():
+            cells[:0] = [_WARNING if heading == "load" else None] * len(warnings)
+        columns[_WARNING] = [*warnings, *[None] * len(every)]
+    return columns
 
 
-def attach_saved_forces(
-    workbook: Workbook, rows: Sequence[Row]
-) -> tuple[str, list[str], list[str]]:
-    """Give each row its forces.
-
-    Returns their system of units, the loads that were not read, and the members that have no row.
-    """
+def attach_saved_forces(workbook: Workbook, rows: Sequence[Row]) -> SavedExport:
+    """Give each row its forces."""
     header, *lines = list(workbook.rows(FORCES_SHEET)) or [Line(1, [])]
     source = Grid(workbook.file, [], FORCES_SHEET)
     table = ExportTable(FORCES_SHEET, source, header, Line(0, []), lines)
     for heading in ("member", "case", "load"):
         table.require(heading)
-    is_unread = [load == _NOT_READ for load in table.texts("load")]
-    notes, unread = table.only(is_unread), dict[str, list[str]]()
+    loads, warnings = table.texts("load"), list(filter(None, table.texts(_WARNING)))
+    notes, unread = table.only(load == _NOT_READ for load in loads), dict[str, list[str]]()
     for member, name in zip(notes.texts("member"), notes.texts("case"), strict=True):
         unread.setdefault(member, []).append(name)
-    table = table.only(not flag for flag in is_unread)
+    table = table.only(load not in (_NOT_READ, _WARNING) for load in loads)
     names, cases = (
         table.texts("member"),
         list(zip(table.texts("case"), table.texts("load"), strict=True)),
@@ -87,4 +96,5 @@ def attach_saved_forces(
         except InputError as error:
             row.missing = error
     labels = {row.label for row in rows}
-    return table.system("P"), unread.get("", []), [name for name in members if name not in labels]
+    unlisted = [name for name in members if name not in labels]
+    return SavedExport(table.system("P"), unread.get("", []), warnings, unlisted)
