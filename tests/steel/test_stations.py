@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import calibrate as cal
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.steel import betas
 from calibrate.steel.assessment import assess, with_shapes
@@ -85,3 +86,10 @@ def test_nearby_shapes_hold_both_lightest():
     nearby = {SHAPES.names[one.shape]: one for one in nearby_shapes(found, SHAPES, basis)}
     assert nearby["W16X31"].lowest_beta.beta == pytest.approx(2.41, abs=0.005)
     assert (nearby["W16X31"].meets_target, nearby["W18X35"].meets_target) == (False, True)
+
+
+def test_a_row_without_its_station_does_not_part_from_its_member():
+    # Apart, the second row would lose the first one's shape and steel, and pass.
+    first = {"member": "B1", "shape": "W16x31", "Fy": 36, "Lb": 0, "M_D": 10}
+    (beam,) = cal.check_members([first, {"member": "B1", "station": 12, "Lb": 0, "M_D": 140}])
+    assert "row 1, column 'station': other rows of 'B1' have a station" in beam.error

@@ -76,6 +76,8 @@ def read_member_list(paths: Sequence[Path], reading: Reading) -> MemberList:
             "Give the lengths under the headings member, Lb, KLx and so on."
         )
         raise InputError(message, place=str(reading.bracing))
+    if not table.rows:
+        check_length(0, str(reading.bracing))
     bracing = schedule_in(table, _with_member_heading(table.headings, reading.columns))
     found = export_list(files, reading.fill, reading.loads, bracing, reading.units)
     return replace(

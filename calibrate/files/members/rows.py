@@ -55,7 +55,7 @@ class Row:
     """The table's rows for the member's other stations."""
     forces: Forces | None = None
     missing: InputError | None = None
-    """What the export lacks for it. A fault in a cell, such as a concrete section, comes first."""
+    """What its file lacks for it. A fault in a cell, such as a concrete section, comes first."""
     origins: dict[str, str] = field(default_factory=dict)
     """By column, "export" or "default" where the user did not give the value."""
     sections: tuple[Member, ...] = ()

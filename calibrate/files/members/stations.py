@@ -18,14 +18,20 @@ def members_among(rows: Sequence[Row]) -> list[Row]:
     """Label the rows, and put each member's further stations under its first row."""
     members: list[Row] = []
     first: dict[str, Row] = {}
+    with_stations = set()
     above = None
     for row in rows:
         if "member" in row.typed:
             row.label = text_of(row.typed["member"][0].cell)
         elif above and "station" in row.typed:  # The label is typed once, on the first row.
             row.label, row.typed["member"] = above.label, above.typed["member"]
-        is_section = "station" in row.typed and "member" in row.typed
-        above = row if is_section else None
+        above = row if "station" in row.typed and "member" in row.typed else None
+        with_stations |= {row.label} if above else set()
+    for row in rows:
+        is_section = "member" in row.typed and row.label in with_stations
+        if is_section and "station" not in row.typed:
+            message = f"other rows of '{row.label}' have a station. Give one, or another label."
+            row.missing = InputError(message, path=("station",))
         if is_section and row.label in first:
             first[row.label].further.append(row)
         else:

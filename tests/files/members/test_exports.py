@@ -1,6 +1,7 @@
 """Exports of ETABS and SAP2000, in the layouts of those programs, with made-up forces."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -84,6 +85,35 @@ def model():
             ["WindY", "Wind", 0],
         ],
         STEEL: [list(row) for row in A992],
+    }
+
+
+def sap2000():
+    rows = model()[COLUMNS][2:] + model()[BEAMS][2:]
+    return {
+        "Element Forces - Frames": [
+            ["Frame", "Station", "OutputCase", "CaseType", "P", "V2", "V3", "T", "M2", "M3"],
+            ["Text", "ft", "Text", "Text", *["Kip"] * 3, *["Kip-ft"] * 3],
+            *([str(row[2]), row[7], row[3], row[4], *row[8:]] for row in rows),
+        ],
+        "Frame Section Assignments": [
+            ["Frame", "AnalSect", "DesignSect", "MatProp"],
+            ["Text"] * 4,
+            ["1", "W12X65", "W14X90", "Default"],
+            ["3", "W18X50", "W14X90", "Default"],
+        ],
+        "Connectivity - Frame": [
+            ["Frame", "JointI", "JointJ", "IsCurved", "Length"],
+            ["Text", "Text", "Text", "Yes/No", "in"],
+            ["3", "2", "3", "No", 240],
+            ["1", "1", "2", "No", 168],
+        ],
+        PATTERNS: [
+            ["LoadPat", "DesignType", "SelfWtMult"],
+            ["Text", "Text", "Unitless"],
+            *model()[PATTERNS][3:],
+        ],
+        "MatProp 03a - Steel Data": A992,
     }
 
 
@@ -215,6 +245,15 @@ def test_absent_columns(absent):
     assert_same(read(without(model(), *absent)))
 
 
+@pytest.mark.parametrize("layout", [model, sap2000])
+def test_columns_in_another_order_and_tables_moved_aside(layout):
+    turned = {title: [row[::-1] for row in rows] for title, rows in layout().items()}
+    assert_same(read(turned))
+    text = saved_as_text(layout(), "all.csv").read_text(encoding="utf-8")
+    Path("all.csv").write_text(re.sub(r"(?m)^(?=.)", ",", text), encoding="utf-8")
+    assert_same(read_member_list([Path("all.csv")], Reading()))
+
+
 def test_etabs_17():
     tables = without(model(), "Case Type", "Step Type", "Step Number")
     for row in tables[BEAMS] + tables[COLUMNS]:
@@ -229,35 +268,6 @@ def test_without_case_types_a_combination_is_asked_about():
     with pytest.raises(Question, match="'Strength' is not among the load patterns"):
         read(tables)
     assert_same(read(tables, loads={"Str*": "none"}))
-
-
-def sap2000():
-    rows = model()[COLUMNS][2:] + model()[BEAMS][2:]
-    return {
-        "Element Forces - Frames": [
-            ["Frame", "Station", "OutputCase", "CaseType", "P", "V2", "V3", "T", "M2", "M3"],
-            ["Text", "ft", "Text", "Text", *["Kip"] * 3, *["Kip-ft"] * 3],
-            *([str(row[2]), row[7], row[3], row[4], *row[8:]] for row in rows),
-        ],
-        "Frame Section Assignments": [
-            ["Frame", "AnalSect", "DesignSect", "MatProp"],
-            ["Text"] * 4,
-            ["1", "W12X65", "W14X90", "Default"],
-            ["3", "W18X50", "W14X90", "Default"],
-        ],
-        "Connectivity - Frame": [
-            ["Frame", "JointI", "JointJ", "Length"],
-            ["Text", "Text", "Text", "in"],
-            ["3", "2", "3", 240],
-            ["1", "1", "2", 168],
-        ],
-        PATTERNS: [
-            ["LoadPat", "DesignType", "SelfWtMult"],
-            ["Text", "Text", "Unitless"],
-            *model()[PATTERNS][3:],
-        ],
-        "MatProp 03a - Steel Data": A992,
-    }
 
 
 def test_sap2000_with_design_overwrites_that_are_not_read():
@@ -477,6 +487,12 @@ def test_bracing(text):
 def test_bracing_that_meets_no_member_is_refused(bracing, words):
     with pytest.raises(cal.InputError, match=words):
         cal.check_members(saved(model()), bracing=bracing)
+
+
+def test_a_bracing_table_without_rows_is_refused():
+    Path("bracing.csv").write_text("member,Lb,KLy\n", encoding="utf-8")
+    with pytest.raises(cal.InputError, match="no members"):
+        read(model(), bracing=Path("bracing.csv"))
 
 
 @pytest.mark.parametrize("option", [{"bracing": []}, {"load": {"Dead": "D"}}])

@@ -144,7 +144,7 @@ class ExportTable:
 
 def title_of(line: Line) -> str | None:
     """The title that a line gives its table, if it is the start of one."""
-    first = line.cells[0]
+    first = next(filter(None, line.cells), None)
     if not isinstance(first, str):
         return None
     match = _TITLE.fullmatch(first) if first[:6].upper() == "TABLE:" else None
@@ -193,15 +193,23 @@ def csv_tables(content: bytes, file: str) -> Iterator[ExportTable]:
             yield _table(title_of(lines[0]) or UNTITLED_FORCES, replace(grid, lines=[]), lines)
 
 
+def _holds_units(line: Line) -> bool:
+    """A name has no unit in ETABS, and "Text" in SAP2000. It need not be the first column."""
+    if line.cells[0] is None or "Text" in line.cells:
+        return True
+    kinds = ("length", "force", "moment", "stress")
+    texts = {as_text(cell) for cell in line.cells[:100]} - {"", "Unitless"}
+    return all(any(unit_size(text, kind) for kind in kinds) for text in texts)
+
+
 def _table(title: str, source: Grid, lines: list[Line]) -> ExportTable:
     below = [at for at, line in enumerate(lines[:10]) if title_of(line) is None] or [len(lines)]
     headers = (at for at in below if at < len(lines) and expected_count(lines[at], _EXPECTED) > 1)
     start = next(headers, below[0])
     header = lines[start] if start < len(lines) else Line(lines[-1].number + 1, [])
     body = lines[start + 1 :]
-    # A table without quantities has an empty row here, and SAP2000 writes "Text" for a name's unit.
-    has_units = bool(body) and body[0].cells[0] in (None, "Text", "Unitless")
-    has_units = has_units and body[0].number == header.number + 1
+    # A table without quantities has an empty row here.
+    has_units = bool(body) and body[0].number == header.number + 1 and _holds_units(body[0])
     return ExportTable(
         title, source, header, body[0] if has_units else Line(0, []), body[has_units:]
     )
