@@ -3,9 +3,10 @@
     python benchmarks/fuzz.py FOLDER [TARGET ...] [--seconds 180] [--seed 1]
 
 An input that gives a traceback, a numerical warning or a long wait is kept in FOLDER, with the
-traceback beside it. A hang ends the run, and leaves its input there as `input.*`.
+traceback beside it. A hang that cannot be interrupted ends the run, and leaves its `input.*` there.
 """
 
+import _thread
 import argparse
 import faulthandler
 import json
@@ -17,12 +18,14 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from random import Random
+from threading import Event, Thread
 from typing import Any
+from zlib import crc32
 
 import fuzz_members as members
 import fuzz_mutations as mutate
+import fuzz_studies
 import numpy as np
-import openpyxl
 
 import calibrate as cal
 from calibrate.calibration.cases.code_model import CodeModel
@@ -41,25 +44,6 @@ CASES = """\
 member,weight,target_beta,phi,R.dist,R.bias,R.cov,live_share.values
 beam,2,3.5,phi_flexure,lognormal,1.19,0.089,0.2
 slab,1,2.5,phi_slab,normal,1.077,14.6%,0.4
-"""
-
-PROCESSES = """\
-target_beta = 3
-reference_period = 10
-z_range = [0.5, 20]
-penalty = "(beta - target)^2 * where(beta < target, 4, 1)"
-resistance = "z * R"
-load_effect = "Q + W"
-design_resistance = "z * R"
-combinations = { both = "gamma * (Q + W)" }
-factors = { gamma = { value = 1.5, min = 1, max = 3 } }
-labels = { gamma = "loads", Q = "imposed load" }
-cases = { share = [0.5] }
-
-[variables]
-R = { dist = "lognormal", bias = 1.1, cov = 0.1 }
-Q = { dist = "gumbel", bias = 1, cov = 0.2, interval = 5, period = 10 }
-W = { dist = "gamma", nominal = "share", bias = 0.6, cov = 0.4, interval = "1 / 2", presence = 0.3 }
 """
 
 Input = tuple[str, bytes]
@@ -131,18 +115,13 @@ def workbooks(texts: list[str], folder: Path) -> Callable[[Random], Input]:
     for text in texts:
         (folder / "input.toml").write_text(text, encoding="utf-8")
         try_conversion(folder / "input.toml")
-        books.append(input_sheets(folder / "converted.xlsx"))
+        books.append(mutate.input_sheets((folder / "converted.xlsx").read_bytes()))
     return lambda random: (".xlsx", mutate.workbook(random, random.choice(books)))
 
 
 def reports(folder: Path) -> Callable[[Random], Input]:
-    sheets = input_sheets(cal.run("piles").to_excel(folder / "report.xlsx"))
+    sheets = mutate.input_sheets(cal.run("piles").to_excel(folder / "report.xlsx").read_bytes())
     return lambda random: (".xlsx", mutate.workbook(random, sheets))
-
-
-def input_sheets(path: Path) -> mutate.Sheets:
-    sheets = (s for s in openpyxl.load_workbook(path) if s.title.startswith(("Study", "Problem")))
-    return {sheet.title: [list(row) for row in sheet.values if any(row)] for sheet in sheets}
 
 
 def tables(texts: list[str]) -> Callable[[Random], Input]:
@@ -176,7 +155,9 @@ def targets(folder: Path) -> dict[str, Callable[[], tuple[Any, Any]]]:
         "report": lambda: (reports(folder), try_run),
         "problem": lambda: (documents(problems), try_problem),
         "problem-workbook": lambda: (workbooks(problems, folder), try_problem),
-        "processes": lambda: (documents([PROCESSES]), try_run),
+        "processes": lambda: (fuzz_studies.documents, try_run),
+        "processes-workbook": lambda: (fuzz_studies.workbooks, try_run),
+        "sweep": lambda: (fuzz_studies.sweeps, fuzz_studies.try_sweep),
         "run": lambda: (documents([s for s in studies if "code =" not in s]), try_run),
         "analyse": lambda: (documents([p for p in problems if "[life" not in p]), try_analysis),
         "cases": lambda: (tables([CASES]), try_cases),
@@ -188,9 +169,17 @@ def targets(folder: Path) -> dict[str, Callable[[], tuple[Any, Any]]]:
     }
 
 
+def interrupt_when_slow(start: float, done: Event) -> None:
+    while not done.wait(1):
+        if time.process_time() - start > SLOW_SECONDS:
+            _thread.interrupt_main()
+            return
+
+
 def outcome(attempt: Callable[[Path], None], path: Path) -> tuple[str, str]:
     """Either "result" or "refused", or the name of a fault with its traceback."""
-    start, verdict = time.process_time(), "result"
+    start, verdict, done = time.process_time(), "result", Event()
+    Thread(target=interrupt_when_slow, args=(start, done)).start()
     faulthandler.dump_traceback_later(HANG_SECONDS, exit=True, file=sys.__stderr__)
     try:
         with warnings.catch_warnings():
@@ -199,15 +188,19 @@ def outcome(attempt: Callable[[Path], None], path: Path) -> tuple[str, str]:
             attempt(path)
     except CalibrateError:
         verdict = "refused"
+    except KeyboardInterrupt:
+        if time.process_time() - start <= SLOW_SECONDS:
+            raise
+        return f"slow-{crc32(path.read_bytes()):x}", traceback.format_exc()
     except Exception as error:
         frames = traceback.extract_tb(error.__traceback__)
         last = [frame for frame in frames if "site-packages" not in frame.filename][-1]
         name = f"{type(error).__name__}-{Path(last.filename).stem}-{last.lineno}"
         return name, traceback.format_exc(limit=-12)
     finally:
+        done.set()
         faulthandler.cancel_dump_traceback_later()
-    spent = time.process_time() - start
-    return (f"slow-{spent:.0f}s", f"{spent:.1f} s") if spent > SLOW_SECONDS else (verdict, "")
+    return verdict, ""
 
 
 def fuzz(target: str, folder: Path, seconds: float, seed: int) -> Counter[str]:

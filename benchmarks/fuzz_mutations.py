@@ -8,6 +8,7 @@ from io import BytesIO
 from random import Random
 from typing import Any
 
+import openpyxl
 import tomli_w
 import xlsxwriter
 
@@ -133,6 +134,13 @@ def workbook(random: Random, original: Sheets) -> bytes:
         del sheets[name]
     elif action < 0.8:
         sheets[name] = cells(random, sheets[name])
+    buffer = saved(sheets)
+    if action > 0.97:
+        return _damaged(random, buffer.getvalue())
+    return _with_damaged_part(random, buffer) if action > 0.8 else buffer.getvalue()
+
+
+def saved(sheets: Sheets) -> BytesIO:
     buffer = BytesIO()
     options = {"in_memory": True, "nan_inf_to_errors": True, "default_date_format": "d.m.yy"}
     with xlsxwriter.Workbook(buffer, options) as book:
@@ -140,9 +148,13 @@ def workbook(random: Random, original: Sheets) -> bytes:
             sheet = book.add_worksheet(title)
             for number, row in enumerate(rows):
                 sheet.write_row(number, 0, [_cell(cell) for cell in row])
-    if action > 0.97:
-        return _damaged(random, buffer.getvalue())
-    return _with_damaged_part(random, buffer) if action > 0.8 else buffer.getvalue()
+    return buffer
+
+
+def input_sheets(content: bytes) -> Sheets:
+    book = openpyxl.load_workbook(BytesIO(content))
+    sheets = (sheet for sheet in book if sheet.title.startswith(("Study", "Problem")))
+    return {sheet.title: [list(row) for row in sheet.values if any(row)] for sheet in sheets}
 
 
 def _cell(cell: Any) -> Any:
