@@ -165,6 +165,7 @@ def targets(folder: Path) -> dict[str, Callable[[], tuple[Any, Any]]]:
         "schedule": lambda: (members.schedules(), members.try_twice),
         "export": lambda: (members.exports(), members.try_twice),
         "checked-export": lambda: (members.checked_exports(folder), members.try_twice),
+        "bracing": lambda: (members.bracings(), members.try_bracing),
         "data": lambda: (tables(examples("data/*.csv")), try_data),
     }
 
