@@ -198,6 +198,11 @@ def _put(data: Entries, place: Place, value: Value) -> None:
         table[name][field[0]] = value
     else:
         base = table[name] if name in table else _visible(data, tuple(path))[name]
+        if field == ("bias",) and base.keys() >= {"mean", "fractile"}:
+            raise InputError(
+                f"{name} has a mean and a fractile, so a bias would leave it without a nominal "
+                f"value. Vary {name}.mean or {name}.fractile."
+            )
         change = {field[-1]: value} if len(field) == 1 else {field[0]: {field[1]: value}}
         table[name] = Overrides().restated(change, base, (*path, name))
         # The source no longer holds, but the variable's other figures are no surer than they were.

@@ -6,6 +6,7 @@ import pytest
 
 import calibrate as cal
 from calibrate.files.studies.study_file import read_study
+from calibrate.files.studies.variations import Variations
 
 
 @pytest.fixture
@@ -95,3 +96,10 @@ def test_a_change_that_may_not_do_what_was_meant(study, code, text, cautions):
     assert len(warnings) == len(cautions)
     for warning, caution in zip(warnings, cautions, strict=True):
         assert re.search(caution, warning)
+
+
+def test_a_sweep_does_not_drop_a_nominal_value_unnoticed():
+    load = {"dist": "gumbel", "mean": 10, "cov": 0.3, "fractile": 0.98}
+    variations = Variations({"variables": {"Q": load}}, {"Q.bias": [0.6]}, [])
+    with pytest.raises(cal.InputError, match=r"without a nominal value\. Vary Q\.mean"):
+        variations.at({"Q.bias": 0.6})
