@@ -1,4 +1,4 @@
-"""A file's bytes, within the size limit, and its text in whatever encoding it was saved."""
+"""A file's bytes, within the size limit: a workbook, or text in whatever encoding it was saved."""
 
 import codecs
 import re
@@ -15,6 +15,10 @@ from calibrate.files import handed
 from calibrate.files.code_pages import WESTERN, likeliest_page
 from calibrate.limits import MAX_FILE_BYTES
 
+ZIP_START = b"PK\x03\x04"
+OLD_OR_ENCRYPTED_START = b"\xd0\xcf\x11\xe0"
+_OTHER_SPREADSHEETS = (".xls", ".ods", ".fods", ".xlsb", ".numbers")
+SAVE_AS = "Open it in your spreadsheet program and save it as .xlsx."
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -58,6 +62,20 @@ def read_bytes(path: Path) -> bytes:
         message = f"the file is larger than the limit of {MAX_FILE_BYTES / 1e6:g} MB."
         raise InputError(f"{message} Remove what is not needed, or split it.", place=str(path))
     return content
+
+
+def is_workbook(path: Path, content: bytes) -> bool:
+    """Whether a file is an .xlsx workbook. Other kinds of spreadsheet are refused."""
+    suffix, zipped = path.suffix.lower(), content.startswith(ZIP_START)
+    if suffix in _OTHER_SPREADSHEETS or (zipped and b"opendocument" in content[:200]):
+        kind = suffix if suffix in _OTHER_SPREADSHEETS else ".ods"
+        raise InputError(f"{kind} files cannot be read. {SAVE_AS}", place=str(path))
+    if content.startswith(OLD_OR_ENCRYPTED_START):
+        message = f"this is an old .xls workbook, or one with a password. {SAVE_AS}"
+        raise InputError(f"{message} Leave out any password.", place=str(path))
+    if not zipped and suffix in (".xlsx", ".xlsm"):
+        raise InputError(f"this is not a workbook, despite its name. {SAVE_AS}", place=str(path))
+    return zipped
 
 
 def decode(content: bytes, file: str) -> tuple[str, tuple[str, ...]]:

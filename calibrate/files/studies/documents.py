@@ -4,18 +4,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from calibrate.errors import InputError
-from calibrate.files.reading import read_bytes
+from calibrate.files.reading import is_workbook, read_bytes
 from calibrate.files.studies.plausibility import expression_warnings
 from calibrate.files.studies.record import Document
 from calibrate.files.studies.toml_file import parse_toml
-from calibrate.files.study_workbook.read import read_sheets
-from calibrate.files.tables.xlsx_file import Workbook, is_workbook
 
 
 def parse_document(
     content: bytes, path: Path, *, with_notes: bool = False, as_written: bool = False
 ) -> Document:
     if is_workbook(path, content):
+        # Slow to import, and TOML needs neither.
+        from calibrate.files.study_workbook.read import read_sheets
+        from calibrate.files.tables.xlsx_file import Workbook
+
         return read_sheets(Workbook(content, str(path)), as_written=as_written)
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from calibrate.errors import KeyPath, Origin
+from calibrate.files.tables.account import Account
 
 Locator = Callable[[KeyPath, KeyPath], str]
 """The place of an entry, from its path inside a part and its whole path."""
@@ -13,6 +14,8 @@ Locator = Callable[[KeyPath, KeyPath], str]
 class JoinedOrigin(Origin):
     parts: Mapping[KeyPath, Locator] = field(default_factory=dict)
     """By the path at which each part starts. The innermost part that holds an entry places it."""
+    accounts: tuple[Account, ...] = ()
+    """What was read from each sheet, where the parts are those of one workbook."""
 
     def place(self, path: KeyPath) -> str:
         for length in range(len(path), -1, -1):

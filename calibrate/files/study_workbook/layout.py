@@ -50,7 +50,8 @@ SECTIONS = {
     PROBLEM: (VARIABLES, LIMIT_STATES, CORRELATIONS),
 }
 FIXED_SHEETS = {
-    f"{STUDY} {name}".strip().casefold()
-    for name in ("", RECORD, LISTS, *(section.sheet for section in SECTIONS[STUDY]))
+    f"{kind} {name}".strip().casefold()
+    for kind, sections in SECTIONS.items()
+    for name in ("", RECORD, LISTS, *(section.sheet for section in sections))
 }
-"""The names of a study's sheets other than its tables of cases, in lower case."""
+"""The names of the sheets other than tables of cases, in lower case."""

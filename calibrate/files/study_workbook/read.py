@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from calibrate.calibration.study.keys import SOURCE_KEYS, STUDY_KEYS
@@ -28,14 +29,13 @@ from calibrate.model.problem_reader import PROBLEM_KEYS
 def read_sheets(workbook: Workbook, *, as_written: bool = False) -> Document:
     """`as_written` is for a workbook of ours, whose rows of cases hold no totals or remarks."""
     sheets = FormSheets(workbook)
+    as_written = as_written or workbook.is_as_written(sheets.kind)
     with sheets.origin.locating():
         record = read_record(sheets)
-        if record.digest and not as_written:
+        if record.digest and not as_written:  # A report that was saved again may hold the same.
             with suppress(InputError):
-                if (
-                    digest((document := read_sheets(workbook, as_written=True)).data)
-                    == record.digest
-                ):
+                document = read_sheets(workbook, as_written=True)
+                if digest(document.data) == record.digest:
                     return document
         data = _Reader(sheets).read()
         links = LinkedSheets(sheets, data, None if as_written else "named")
@@ -45,7 +45,8 @@ def read_sheets(workbook: Workbook, *, as_written: bool = False) -> Document:
     is_report = bool(record.version)
     unread = check_unread(workbook, sheets.kind, sheets.others, is_report=is_report)
     accounts = sheets.accounts(is_report=is_report)
-    return Document(data, sheets.origin, (*sheets.warnings, *unread), record, notes, accounts)
+    origin = replace(sheets.origin, accounts=accounts)
+    return Document(data, origin, (*sheets.warnings, *unread), record, notes, accounts)
 
 
 class _Reader:

@@ -20,7 +20,10 @@ _SUMMARY_WORDS = re.compile(
 )
 
 
-def _summary(match: Match) -> Role:
+def _summary(table: RowContext, at: int, match: Match) -> Role:
+    if table.kind == "named" and table.rows[at][0] is not None:
+        # Weights add up by design: "other" may well weigh as much as "S1" and "S2" together.
+        return _perhaps(f"it holds their {match.statistic}")
     return Role(f"the {match.statistic} of other rows", is_summary=True)
 
 
@@ -75,7 +78,7 @@ def _set_apart(
             or (match.is_decisive and (match.is_precise or match.statistic == SUM))
         )
         if is_beyond_chance and row.odd_name and not row.shares_text and match.size > 1:
-            return _summary(match)
+            return _summary(table, at, match)
         return _perhaps(f"it is set apart, and holds their {match.statistic}")
     if is_described:
         return None
@@ -104,7 +107,7 @@ def _among_records(
     under_summary = at_foot and table.after_summary
     match = table.match(at, row, coarse=under_summary or (at_foot and after_gap))
     if under_summary and match.statistic and (match.is_decisive or match.is_average):
-        return _summary(match)
+        return _summary(table, at, match)
     if under_summary and (match.statistic or len(table.rows) - at <= 3):
         return _perhaps("it stands under one")
     if not match.statistic:

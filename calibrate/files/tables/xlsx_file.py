@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from io import BytesIO
-from pathlib import Path
 from xml.etree.ElementTree import Element, fromstring
 
 from calibrate.errors import InputError, listing, suggestion
+from calibrate.files.reading import OLD_OR_ENCRYPTED_START, SAVE_AS, ZIP_START, is_workbook
+from calibrate.files.seal import _seal_of as seal_of
 from calibrate.files.tables.grid import (
     Cell,
     Grid,
@@ -35,11 +36,9 @@ from calibrate.files.tables.xlsx_parts import (
 from calibrate.files.tables.xlsx_plain import plain_rows
 from calibrate.limits import MAX_UNPACKED_BYTES
 
-ZIP_START = b"PK\x03\x04"
-OLD_OR_ENCRYPTED_START = b"\xd0\xcf\x11\xe0"
+__all__ = ["OLD_OR_ENCRYPTED_START", "ZIP_START", "Workbook", "is_workbook"]
+
 _YES = ("1", "true")
-_OTHER_SPREADSHEETS = (".xls", ".ods", ".fods", ".xlsb", ".numbers")
-_SAVE_AS = "Open it in your spreadsheet program and save it as .xlsx."
 _NO_VALUE = (
     "this formula has no saved value. Open the workbook in Excel or LibreOffice, recalculate and "
     "save it, or type the value."
@@ -63,20 +62,6 @@ class _Appearance:
     bold: set[int] = field(default_factory=set)
     hidden: list[int] = field(default_factory=list)
     rest: Element = field(default_factory=lambda: Element(""))
-
-
-def is_workbook(path: Path, content: bytes) -> bool:
-    """Whether a file is an .xlsx workbook. Other kinds of spreadsheet are refused."""
-    suffix, zipped = path.suffix.lower(), content.startswith(ZIP_START)
-    if suffix in _OTHER_SPREADSHEETS or (zipped and b"opendocument" in content[:200]):
-        kind = suffix if suffix in _OTHER_SPREADSHEETS else ".ods"
-        raise InputError(f"{kind} files cannot be read. {_SAVE_AS}", place=str(path))
-    if content.startswith(OLD_OR_ENCRYPTED_START):
-        message = f"this is an old .xls workbook, or one with a password. {_SAVE_AS}"
-        raise InputError(f"{message} Leave out any password.", place=str(path))
-    if not zipped and suffix in (".xlsx", ".xlsm"):
-        raise InputError(f"this is not a workbook, despite its name. {_SAVE_AS}", place=str(path))
-    return zipped
 
 
 class Workbook:
@@ -121,6 +106,12 @@ class Workbook:
         wanted = name.casefold().split()
         near = (known for known in self._sheets if known.casefold().split() == wanted)
         return name if name in self._sheets else next(near, None)
+
+    def is_as_written(self, name: str) -> bool:
+        """Whether calibrate wrote this sheet, by its footer, and nobody saved the file since."""
+        with self._refusing_damage():
+            is_ours = b"&amp;Lcalibrate " in self._archive.read(self._sheets[self._existing(name)])
+            return is_ours and seal_of(self._archive).is_intact
 
     def rows(self, name: str) -> Iterator[Line]:
         """The rows that are not empty, one by one, for a very long sheet or a look at its top."""
@@ -229,7 +220,7 @@ class Workbook:
         except (InputError, MemoryError):
             raise
         except Exception:  # The zip and XML readers raise errors of many kinds.
-            message = f"the workbook is damaged, or is not a workbook. {_SAVE_AS}"
+            message = f"the workbook is damaged, or is not a workbook. {SAVE_AS}"
             raise InputError(message, place=self.file) from None
 
 

@@ -7,8 +7,10 @@ import pytest
 from openpyxl.styles import Font
 
 import calibrate as cal
+from calibrate.files.studies.problem_file import accounts_of, read_problem_file
 from calibrate.files.studies.study_file import read_study
 from calibrate.files.study_workbook import entry_form
+from calibrate.reports.account import account_lines
 
 MEMBERS = "Study cases member"
 SITES = "site,weight,R.bias,R.cov\nclay,2,1.1,0.35\nsand,1,1.3,0.45\nrock,1.5,1.05,0.25\n"
@@ -34,6 +36,10 @@ def with_sites(text):
     Path("sites.csv").write_text(text, encoding="utf-8")
     Path("s.toml").write_text('code = "piles"\n[cases]\nsite = "sites.csv"', encoding="utf-8")
     return "s.toml"
+
+
+def with_rows(rows):
+    return cal.Study({"code": "piles", "cases": {"site": rows}}).save("written.xlsx")
 
 
 def add_column(sheet, *cells):
@@ -149,9 +155,28 @@ def test_a_bare_name_among_rows_with_values_is_no_case_unnoticed(book):
 def test_a_case_that_changes_nothing_opens_without_a_question(command, at):
     rows = [(name, {"weight": weight}) for name, weight in (("clay", 2), ("sand", 3), ("rock", 9))]
     rows.insert(at, ("usual", {}))
-    found = read_study(cal.Study({"code": "piles", "cases": {"site": dict(rows)}}).save("a.xlsx"))
+    found = read(openpyxl.load_workbook(with_rows(dict(rows))))
     assert list(found.data["cases"]["site"].items()) == rows
     assert f"row {5 + at}: this row has only a name, and counts as a case" in found.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "row"), [("usual", {}), ("As in the code.", {}), ("other", {"weight": 6})]
+)
+def test_an_odd_case_opens_as_written_and_is_a_question_once_edited(command, name, row):
+    rows = {"S1": {"weight": 1}, "S2": {"weight": 2}, "S3": {"weight": 3}, name: row}
+    written = with_rows(rows)
+    assert read_study(written).data["cases"]["site"] == rows
+    with pytest.raises(cal.InputError, match=r"row 8: .*--keep-row"):
+        read(openpyxl.load_workbook(written))
+
+
+def test_a_problem_keeps_the_account_of_its_workbook(command):
+    book = openpyxl.load_workbook(cal.new("problem", "a.xlsx"))
+    book.create_sheet("Agenda")["A1"] = "Coffee"
+    book.save("a.xlsx")
+    shown = " ".join(account_lines(accounts_of(read_problem_file(Path("a.xlsx")))))
+    assert "'Problem variables' (3 rows)" in shown and "'Agenda' (no part of the problem)" in shown
 
 
 def test_a_date_is_not_divided(command):
