@@ -284,7 +284,7 @@ def fit(
     )
     is_ratio = found.samples[0].predicted is not None
     if nominal is None and keys.folded(found.quantity) in _RATIO_HEADINGS:
-        nominal = 1.0
+        nominal, found = 1.0, found.as_shares() if found.unit == "%" else found
     message = "measured over predicted is a bias already. Leave this out."
     require(nominal is None or not is_ratio, message, "nominal")
     with under("tail"):

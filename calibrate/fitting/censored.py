@@ -150,7 +150,7 @@ def _maximise(likelihood: Callable[[Array], Array], point: Array) -> tuple[Array
 def _contour(
     likelihood: Callable[[Array], Array], best: Array, axes: Array, peak: float, quantile: float
 ) -> Array:
-    """The boundary of the likelihood-ratio confidence region: 2 (ln L_max − ln L) = reach².
+    """The boundary of the likelihood-ratio confidence region: 2 (ln L_max − ln L) = quantile².
 
     The extremes of a quantity on it are the ends of its profile-likelihood interval.
     """

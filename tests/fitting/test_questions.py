@@ -116,3 +116,25 @@ def test_the_account_is_in_every_form_of_the_result(command):
     cells = [cell for row in openpyxl.load_workbook("fit.xlsx")["Reading"].values for cell in row]
     frame = cal.fit("a.csv", skip_rows=5).tables["What was read"]
     assert "the sum of other rows" in cells and "line 7" in list(frame["part"])
+
+
+@pytest.mark.parametrize(("last", "is_doubted"), [(38.8, True), (38.9, False)])
+def test_a_last_value_that_equals_the_mean_is_read_and_pointed_out(fit, last, is_doubted):
+    result = fit(f"fc|32|37.8|43.6|39.3|41.3|{last}")  # The first five add up to 194.
+    assert result.to_dict()["groups"][0]["n"] == 6
+    assert any("line 7: the last value is the mean" in w for w in result.warnings) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("text", "mean", "bias", "unit"),
+    [
+        ("elongation [%]|19|21%|23|25%", 22, None, "%"),
+        ("elongation [%]|19%|21%|23%|25%", 0.22, None, None),
+        ("ratio [%]|98|104|110|112", 1.06, 1.06, None),
+        ("ratio [%]|98%|104%|110|112", 1.06, 1.06, None),
+    ],
+)
+def test_percentages_mean_what_they_show(fit, text, mean, bias, unit):
+    found = fit(text).to_dict()
+    (group,) = found["groups"]
+    assert (group["mean"], group["bias"], found["unit"]) == pytest.approx((mean, bias, unit))

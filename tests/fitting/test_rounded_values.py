@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import calibrate as cal
 from calibrate.fitting.complete import fit_sample
-from calibrate.fitting.rounding import rounding_step
+from calibrate.fitting.fits import marginal
+from calibrate.fitting.rounding import rounding_step, spread_out
 
 
 def rejections(dist, draw, step, count=40):
@@ -42,3 +44,12 @@ def test_many_tests_are_not_called_few():
     warnings = " ".join(cal.fit(values).warnings)
     assert "below zero for a COV of 0.4" in warnings and "few" not in warnings
     assert "few tests" in " ".join(cal.fit([20, 26, 31, 23]).warnings)
+
+
+def test_very_many_equal_values_are_spread_at_their_quantiles():
+    values = np.repeat([1.0, 2.0, 3.0], 2000)
+    spread = spread_out(values, 1.0, marginal("gamma", {"shape": 4.0, "scale": 0.5}))
+    exact = stats.gamma(4, scale=0.5)
+    low, high = exact.cdf(values - 0.5), exact.cdf(values + 0.5)
+    share = np.tile((np.arange(2000) + 0.5) / 2000, 3)
+    assert spread == pytest.approx(exact.ppf(low + share * (high - low)), rel=1e-5)

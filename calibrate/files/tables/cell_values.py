@@ -22,16 +22,17 @@ _IS_DATE = (
 
 def values_of(lines: Sequence[Line], columns: Sequence[int], delimiter: str) -> list[list[Cell]]:
     """By row. A column's decimal mark is settled by its own cells first, and then by the others."""
-    cells = [[line.at(column) for line in lines] for column in columns]
-    texts = [{cell: None for cell in column if type(cell) is str} for column in cells]
+    cells = [[row[at] if at < len(row) else None for _, row in lines] for at in columns]
+    # A text that starts with a letter is no number and no date, and stays as it is.
+    texts = [{c for c in column if type(c) is str and not c[:1].isalpha()} for column in cells]
     own = list(map(marks_shown, texts))
     # The first column often holds labels such as 1.2, which say nothing about the others.
     shared = set[str]().union(*own[1:])
     for at, column in enumerate(cells):
         marks = own[at] or shared or own[0] - {"."}
         read = {text: _value(text, marks, delimiter) for text in texts[at]}
-        cells[at] = [read[cell] if type(cell) is str else cell for cell in column]
-    return [list(row) for row in zip(*cells, strict=True)]
+        cells[at] = [read.get(cell, cell) if type(cell) is str else cell for cell in column]
+    return list(map(list, zip(*cells, strict=True)))
 
 
 def _value(text: str, marks: set[str], delimiter: str) -> Cell:

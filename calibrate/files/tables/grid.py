@@ -84,6 +84,11 @@ class Grid:
     bold_rows: Collection[int] = ()
 
     @property
+    def is_file(self) -> bool:
+        """False for data that were given in Python."""
+        return bool(self.delimiter) or self.sheet is not None
+
+    @property
     def row_word(self) -> str:
         return "line" if self.delimiter else "row"
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 from calibrate.files.tables.grid import Cell, Line, as_text
 from calibrate.files.tables.numerals import is_numeric
@@ -34,7 +35,12 @@ def bare_unit(text: str) -> str:
 
 def expected_count(line: Line, expected: Collection[str]) -> int:
     names = {folded(split_unit(cell)[0]) for cell in line.cells[:500] if isinstance(cell, str)}
-    return len(names & {folded(name) for name in expected})
+    return len(names & _folded_names(tuple(expected)))
+
+
+@lru_cache(maxsize=16)
+def _folded_names(names: tuple[str, ...]) -> set[str]:
+    return set(map(folded, names))
 
 
 def header_position(lines: Sequence[Line], expected: Collection[str]) -> int | None:

@@ -26,11 +26,15 @@ _PROSE = re.compile(
 
 def amount(cell: Cell) -> float | None:
     """The number in a cell, with or without a unit. NaN for a formula without a value."""
+    if not isinstance(cell, str):
+        return cell
+    if cell[:1].isalpha():  # Most texts, which would only crowd the cache.
+        return None
     if isinstance(cell, Quantity):
         return cell.value
     if isinstance(cell, Unreadable) and cell.startswith(("=", "#")):
         return math.nan
-    return _amount_in(cell) if isinstance(cell, str) else cell
+    return _amount_in(cell)
 
 
 @lru_cache(maxsize=4096)

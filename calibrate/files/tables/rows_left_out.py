@@ -33,7 +33,7 @@ def rows_left_out(
             roles[line.number] = Role("struck out") if is_whole else _PARTLY_STRUCK
     if records is not None:
         known = chosen | dict.fromkeys(roles, False)
-        settled = {at: known[line.number] for at, line in enumerate(lines) if line.number in known}
+        settled = {at: known[n] for at, (n, _) in enumerate(lines if known else ()) if n in known}
         body = Body(grid, grid.lines[header.start : header.stop], lines, rows, columns)
         found = row_roles(body, records, settled)
         roles |= {lines[at].number: role for at, role in found.items()}

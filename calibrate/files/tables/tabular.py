@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path, PurePath
 
 from calibrate.errors import InputError, listing
-from calibrate.files.reading import read_bytes
+from calibrate.files.reading import is_workbook, read_bytes
 from calibrate.files.tables.account import Account, ColumnRead, LeftOut, rows_named
 from calibrate.files.tables.cell_values import unit_shown, values_of
 from calibrate.files.tables.csv_file import csv_grid
@@ -27,7 +27,7 @@ from calibrate.files.tables.row_context import Records
 from calibrate.files.tables.row_pattern import amount
 from calibrate.files.tables.rows_left_out import rows_left_out
 from calibrate.files.tables.summaries import is_summary_formula
-from calibrate.files.tables.xlsx_file import Workbook, is_workbook
+from calibrate.files.tables.xlsx_file import Workbook
 from calibrate.limits import MAX_TABLE_COLUMNS
 from calibrate.model.keys import folded, shown
 
@@ -65,6 +65,7 @@ class DataTable:
         self._unread: dict[int, str] = {}
         self._unread_rows: dict[int, str] = {}
         self._unread_sheets: list[LeftOut] = []
+        self._amounts: dict[int, list[float]] = {}
         labelled = at is not None
         at = header_position(grid.lines, expected) if at is None else at
         header = Header(grid, at, expected, labelled=labelled)
@@ -115,6 +116,19 @@ class DataTable:
             found = "the cell is empty" if cell is None else f"{shown(cell)} is not a number"
             raise InputError(f"{found}. Type a number such as 1.35.", place=self.place(row, column))
         return cell
+
+    def amounts(self, column: int) -> list[float]:
+        """A column's numbers, with or without a unit, as they were when first asked for."""
+        if (key := self._columns[column]) not in self._amounts:
+            cells = (row[column] for row in self.rows)
+            self._amounts[key] = [number for number in map(amount, cells) if number is not None]
+        return self._amounts[key]
+
+    def texts(self, column: int) -> list[str]:
+        """The `text` of each row."""
+        at = self._columns[column]
+        cells = [row[at] if at < len(row) else None for _, row in self._lines]
+        return [c if type(c) is str else self.text(row, column) for row, c in enumerate(cells)]
 
     def is_percentage(self, row: int, column: int) -> bool:
         """Whether the cell was typed or formatted with %, so that its value is a share already."""

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -91,7 +92,7 @@ def _ask_to_skip(table: DataTable, rows: Sequence[int], column: int) -> None:
         table.number(rows[0], column)
     except InputError as error:
         every = ",".join(spans(map(table.row_number, rows))[:20])
-        if len(table.headings) == 1 and isinstance(table.grid, _GivenGrid):
+        if len(table.headings) == 1 and not table.grid.is_file:
             raise
         message = f"{error.message} To leave out such rows, add --skip-row {every}."
         choice = Choice(f"Leave out {every}", "skip_rows", every)
@@ -132,18 +133,25 @@ def count_warnings(table: DataTable, used: Collection[int | None]) -> list[str]:
 def labels(table: DataTable, column: int) -> list[str]:
     """A column of names, in which spellings that differ only in case or spacing are one."""
     spellings: dict[str, str] = {}
-    texts = (" ".join(table.text(row, column).split()) for row in range(len(table.rows)))
-    return [spellings.setdefault(text.casefold(), text) for text in texts]
+
+    @cache
+    def label(text: str) -> str:
+        plain = " ".join(text.split())
+        return spellings.setdefault(plain.casefold(), plain)
+
+    return list(map(label, table.texts(column)))
 
 
 def words(table: DataTable, column: int) -> list[str]:
     """A column of keywords, without case, spaces or a full stop."""
-    texts = (table.text(row, column) for row in range(len(table.rows)))
-    return [folded(unicodedata.normalize("NFKC", text)).removesuffix(".") for text in texts]
+    word = cache(lambda text: folded(unicodedata.normalize("NFKC", text)).removesuffix("."))
+    return list(map(word, table.texts(column)))
 
 
 def groups(table: DataTable, columns: Sequence[int], count: Array) -> dict[str, Array]:
     """The rows of each group in file order, without those that count no units."""
+    if not columns:
+        return {"": np.flatnonzero(count)}
     names = [labels(table, column) for column in columns]
     for column, texts in zip(columns, names, strict=True):
         message = "this row has no group. Fill in its name, in every row."

@@ -10,7 +10,7 @@ from calibrate.files.tables.row_choices import Rows, row_choices
 from calibrate.files.tables.tabular import DataTable, read_table
 from calibrate.files.test_data import data_columns, life_columns, sample_data
 from calibrate.files.test_data.survivors import Survivors, evident_survivors, stated_survivors
-from calibrate.files.test_data.value_columns import take_units_from_cells
+from calibrate.files.test_data.value_columns import settle_percentages, take_units_from_cells
 from calibrate.model.arrays import require
 
 
@@ -29,6 +29,7 @@ def data_table(
         raise InputError("there are headings but no rows. Add the data.", place=table.grid.file)
     table.warnings += data_columns.single_column_warnings(table)
     take_units_from_cells(table)
+    settle_percentages(table)
     return table
 
 

@@ -1,18 +1,19 @@
 """Test results from a table: one column of values, or measured over predicted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calibrate.errors import Choice, InputError, listing
 from calibrate.files.tables.account import rows_named
+from calibrate.files.tables.summaries import MEAN, ColumnStatistics
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.test_data import data_columns as columns
 from calibrate.files.test_data import life_columns, life_status
 from calibrate.files.test_data.survivors import signs, survivors_question, typed
-from calibrate.files.test_data.value_columns import amounts, value_columns
-from calibrate.fitting.samples import Sample
+from calibrate.files.test_data.value_columns import value_columns
+from calibrate.fitting.samples import FEWEST_VALUES, Sample
 from calibrate.model.arrays import Array
 from calibrate.model.keys import folded
 
@@ -30,6 +31,11 @@ class SampleData:
     """The heading of the values, or "measured / predicted" in the table's words."""
     unit: str
     warnings: Sequence[str]
+
+    def as_shares(self) -> "SampleData":
+        """Values in %, divided by 100."""
+        samples = [replace(sample, values=sample.values / 100) for sample in self.samples]
+        return replace(self, samples=samples, unit="")
 
 
 def read_samples(
@@ -52,6 +58,7 @@ def read_samples(
     values[given] = columns.numbers(table, top, given)
     count[given] = columns.counts(table, counted, given)[given]
     warnings += columns.count_warnings(table, (top, bottom, counted, *by))
+    warnings += _last_value_warnings(table, values)
     is_sure = has_test_options or bottom is not None
     may_be_lives = not is_sure and _resemble_lives(table, top, values[given])
     warnings += _check_unread(table, top, unread, not kind_is_given, may_be_lives)
@@ -86,7 +93,7 @@ def read_samples(
 def _rows_with_values(table: DataTable, read: Sequence[int]) -> tuple[list[int], list[str]]:
     """The rows without a gap, and a warning about the others. A lone column can have no gap."""
     every = range(len(table.rows))
-    gaps = {row for row in every if any(table.rows[row][at] is None for at in read)}
+    gaps = {row for at in read for row, cells in enumerate(table.rows) if cells[at] is None}
     if not gaps or len(table.headings) == 1 or len(gaps) == len(every):
         return list(every), []
     table.leave_rows(gaps, "no value")
@@ -98,6 +105,19 @@ def _rows_with_values(table: DataTable, read: Sequence[int]) -> tuple[list[int],
         "right only if they are missing by chance. If empty means 0, type 0."
     )
     return [row for row in every if row not in gaps], [warning]
+
+
+def _last_value_warnings(table: DataTable, values: Array) -> list[str]:
+    """In a file of one column, nothing tells a mean typed underneath from a test that equals it."""
+    if len(table.headings) > 1 or not table.grid.is_file or len(values) <= FEWEST_VALUES:
+        return []
+    if MEAN not in ColumnStatistics(values[:-1]).matching(values[-1], coarse=False):
+        return []
+    last = len(values) - 1
+    return [
+        f"{table.place(last)}: the last value is the mean of those above it, and was read as a "
+        f"test. If it is none, add --skip-row {table.row_number(last)}."
+    ]
 
 
 def _resemble_lives(table: DataTable, column: int, values: Array) -> bool:
@@ -155,7 +175,7 @@ def _choose_columns(
     found += [
         at
         for at, unit in enumerate(table.units)
-        if unit and found and at not in (*found, *by) and not amounts(table, at)
+        if unit and found and at not in (*found, *by) and not table.amounts(at)
     ]
     if len(found) == 1 or len(table.headings) == 1:
         return (found or [0])[0], None
@@ -166,7 +186,7 @@ def _choose_columns(
     is_ragged = any(None in (row[at] for at in found) for row in table.rows)
     if len(found) == 2 and is_ragged and table.units[found[0]] == table.units[found[1]]:
         cure += " If one holds the ages of units that had not failed, name it with --survived."
-        by_length = sorted(found, key=lambda at: -max(amounts(table, at), default=0))
+        by_length = sorted(found, key=lambda at: -max(table.amounts(at), default=0))
         ages = [columns.name_of(table, at) for at in by_length]
     if not any(table.headings):
         cause = "there are several columns and no headings"

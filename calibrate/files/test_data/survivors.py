@@ -12,7 +12,7 @@ from calibrate.files.tables.row_pattern import amount
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.test_data import data_columns as columns
 from calibrate.files.test_data import life_status
-from calibrate.files.test_data.value_columns import amounts, value_columns
+from calibrate.files.test_data.value_columns import value_columns
 from calibrate.model.keys import folded
 
 NONE = "none"
@@ -53,7 +53,7 @@ def stated_survivors(table: DataTable, given: Sequence[str]) -> Survivors:
             raise InputError(message, place=table.place(None, column))
         if is_state:
             marks.setdefault(column, set()).add(state_of(word.strip()))
-        elif ages is None and set(amounts(table, column)) - {0, 1}:
+        elif ages is None and set(table.amounts(column)) - {0, 1}:
             ages = column
         else:
             message = (
@@ -70,7 +70,7 @@ def evident_survivors(
     numeric = value_columns(table, taken)
     headings = {life_status.heading_meaning(table.headings[at]): at for at in numeric}
     if len(numeric) == 2 and {"failed", "survived"} == headings.keys():
-        has_ages = all(set(amounts(table, at)) - {0, 1} for at in numeric)
+        has_ages = all(set(table.amounts(at)) - {0, 1} for at in numeric)
         return Survivors(True, {}, headings["survived"]) if has_ages else Survivors()
     if ages is None or life_status.has_status(table):
         return Survivors()
@@ -128,9 +128,10 @@ def _of_states(table: DataTable, values: int, column: int) -> Iterator[Sign]:
     states, ages = _states(table, column), dict[str, list[float]]()
     if not 1 < len(states) <= min(_MOST_STATES_WITH_RUN_OUTS, len(table.rows) - 1):
         return
+    state_by_cell = {cell: state for state, cells in states.items() for cell in set(cells)}
     for row in table.rows:
         if (age := amount(row[values])) is not None:
-            ages.setdefault(state_of(row[column]), []).append(age)
+            ages.setdefault(state_by_cell[row[column]], []).append(age)
     longest = max((max(own) for own in ages.values()), default=0)
     shorter = [age for own in ages.values() for age in own if age < longest]
     is_varied = len(set(shorter)) > max(2, 0.6 * len(shorter))
@@ -149,7 +150,7 @@ def _of_states(table: DataTable, values: int, column: int) -> Iterator[Sign]:
 
 
 def _of_ages(table: DataTable, values: int, column: int, is_split: bool) -> Iterator[Sign]:
-    own, others = amounts(table, values), amounts(table, column)
+    own, others = table.amounts(values), table.amounts(column)
     if not own or set(others) <= {0, 1, 2} or table.units[column] not in ("", table.units[values]):
         return
     is_ragged = any((row[values] is None) != (row[column] is None) for row in table.rows)
@@ -161,7 +162,7 @@ def _of_ages(table: DataTable, values: int, column: int, is_split: bool) -> Iter
 
 
 def _of_equal_values(table: DataTable, values: int) -> Iterator[Sign]:
-    counts = Counter(amounts(table, values))
+    counts = Counter(table.amounts(values))
     longest = max(counts, default=0)
     ties = counts.pop(longest, 0)
     is_round = len(re.sub(r"\D", "", f"{longest:g}".partition("e")[0]).strip("0")) <= 2

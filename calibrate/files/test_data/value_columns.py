@@ -20,13 +20,9 @@ _MARKED = re.compile(r"[<>≤≥~≈] ?[\d.,]+|[\d.,]+ ?(?:[*+?]|±.*)")
 _SURELY_COUNTS = 5  # So many numbers in steps of 1 are no measurements.
 
 
-def amounts(table: DataTable, column: int) -> list[float]:
-    return [number for row in table.rows if (number := amount(row[column])) is not None]
-
-
 def value_columns(table: DataTable, taken: Collection[int | None]) -> list[int]:
     """The columns with numbers, however sparse, but not those that number the rows."""
-    found = {at: amounts(table, at) for at in range(len(table.headings)) if at not in taken}
+    found = {at: table.amounts(at) for at in range(len(table.headings)) if at not in taken}
     found = {
         at: numbers
         for at, numbers in found.items()
@@ -92,3 +88,15 @@ def take_units_from_cells(table: DataTable) -> None:
                     reason = f"'{row[at]}' has the unit {own}, but the column {rest}. Use one unit."
                     value = Unreadable(str(row[at]), reason)
                 row[at] = value
+
+
+def settle_percentages(table: DataTable) -> None:
+    """Under a heading in %, `21%` is 21 beside plain numbers. With none, the cells are shares."""
+    for at in [at for at, unit in enumerate(table.units) if unit == "%"]:
+        numbers = {r: x for r, row in enumerate(table.rows) if isinstance(x := row[at], float)}
+        shares = [row for row in numbers if table.is_percentage(row, at)]
+        if shares and len(shares) == len(numbers):
+            table.units[at] = ""
+        else:
+            for row in shares:
+                table.rows[row][at] = float(f"{100 * numbers[row]:.15g}")
