@@ -87,6 +87,15 @@ def try_run(path: Path) -> None:
     result.to_excel(path.with_name("report.xlsx"))
 
 
+def try_processes(path: Path) -> None:
+    """Sampling and the report take most of the time, so only one input in four gets them."""
+    if crc32(path.read_bytes()) % 4:
+        json.dumps(cal.run(path, verify=False).to_dict(), allow_nan=False)
+    else:
+        try_run(path)
+    try_conversion(path)
+
+
 def try_analysis(path: Path) -> None:
     result = cal.analyse(path, method="sorm")
     json.dumps(result.to_dict(), allow_nan=False)
@@ -155,8 +164,8 @@ def targets(folder: Path) -> dict[str, Callable[[], tuple[Any, Any]]]:
         "report": lambda: (reports(folder), try_run),
         "problem": lambda: (documents(problems), try_problem),
         "problem-workbook": lambda: (workbooks(problems, folder), try_problem),
-        "processes": lambda: (fuzz_studies.documents, try_run),
-        "processes-workbook": lambda: (fuzz_studies.workbooks, try_run),
+        "processes": lambda: (fuzz_studies.documents, try_processes),
+        "processes-workbook": lambda: (fuzz_studies.workbooks, try_processes),
         "sweep": lambda: (fuzz_studies.sweeps, fuzz_studies.try_sweep),
         "run": lambda: (documents([s for s in studies if "code =" not in s]), try_run),
         "analyse": lambda: (documents([p for p in problems if "[life" not in p]), try_analysis),

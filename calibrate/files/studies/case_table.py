@@ -21,6 +21,8 @@ Heading = tuple[str, ...]
 FIELDS = (*entries.FIELD_KEYS, TABLE)
 WORD_GAP = re.compile(r"\s*\.\s*|\s+")
 _PLACEHOLDERS = ("n/a", "n.a.", "-", "–", "—", "?")
+_IN_YEARS = ("interval", "period", "reference_period", "target_period", "years")
+_YEARS = ("", "a", "y", "yr", "yrs", "year", "years")
 
 
 class CaseTable:
@@ -96,22 +98,29 @@ class CaseTable:
         return {name: row[name] for name in order if name in row} | row
 
 
-def field_value(table: DataTable, row: int, column: int, key: str) -> Any:
-    """A filled cell as the entry `key` needs it: text, a list, a number or an expression."""
+def field_value(table: DataTable, row: int, column: int, key: str, *, is_form: bool = False) -> Any:
+    """A filled cell as the entry `key` needs it: text, a list, a number or an expression.
+
+    In a form each row is another quantity, so each cell may show a unit of its own.
+    """
     if key in entries.TEXT_KEYS or key == TABLE:
         return table.text(row, column)
+    value = table.value(row, column)
+    unit = value.unit if isinstance(value, Quantity) else table.units[column]
+    if key in _IN_YEARS and folded(unit).rstrip(".") not in _YEARS:
+        message = f"{key} is in years, not in '{unit}'. Give it in years, and remove that unit."
+        raise InputError(message, place=table.place(row, column))
     if key in entries.LIST_KEYS:
         return _list(table, row, column)
-    value = table.value(row, column)
     if isinstance(value, Quantity):
-        table.number(row, column)  # Refuses a unit that the rest of the column lacks.
+        value = value.value if is_form else table.number(row, column)  # That refuses it.
     if isinstance(value, str):
         if value.casefold() in _PLACEHOLDERS:
             message = f"'{value}' is not a value. Type one, or leave the cell empty."
             raise InputError(message, place=table.place(row, column))
         return _list(table, row, column) if not key and re.match(r"[-−+\d., ]+;", value) else value
     assert value is not None
-    return _number(value, table.units[column], is_share=table.is_percentage(row, column))
+    return _number(value, unit, is_share=table.is_percentage(row, column))
 
 
 def _list(table: DataTable, row: int, column: int) -> list[Any]:

@@ -63,6 +63,7 @@ class LinkedSheets:
             cell = sheets.origin.place((*path, TABLE)).split(", cases.")[0]
             raise InputError(message, place=cell)
         self._count(len(table.rows))
+        _require_names(table, self._names - {str(path[-1])})
         cases = CaseTable(table, 0, {at: read_heading(table, at) for at in self._columns(table)})
         if self._records:
             _check_bare_names(table, list(cases.rows.values()))
@@ -99,6 +100,14 @@ class LinkedSheets:
                 f"{MAX_CASES:,} rows. Use fewer.",
                 place=self._sheets.workbook.file,
             )
+
+
+def _require_names(table: DataTable, used: Collection[str]) -> None:
+    """Without the column of names, the first figures would be taken for names, and so be lost."""
+    heading = table.headings[0]
+    if heading != layout.ROW and not is_spare(heading, used) and table.amounts(0):
+        message = f"the rows need names. Add a first column '{layout.ROW}', with a name for each."
+        raise InputError(message, place=table.place(None, 0))
 
 
 def _check_bare_names(table: DataTable, rows: list[Entries]) -> None:

@@ -37,13 +37,10 @@ def without_help(grid: Grid, label: str) -> Grid:
     if not ours:
         return grid
     header, last = header_at(grid, label), ours[-1]
-    between = [] if header is None else grid.lines[ours[0] : header]
-    astray = [line for line in between if line.at(0) is not None and not _is_help(line, label)]
-    if header is not None and (header < last or astray):
+    if header is not None and (header < last or _has_rows(grid.lines[ours[0] : header + 1], label)):
         message = (
-            "the headings are not where they were written: the sheet seems to have "
-            "been sorted with them. Undo that, or move them back under the help. Sort only the "
-            "rows below them."
+            "the headings are not right under the help. If the sheet was sorted with them, undo "
+            "that, and sort only the rows below them. Put any remarks above the help."
         )
         raise InputError(message, place=grid.place(grid.lines[header].number))
     title = [ours[0] - 1] if ours[0] and len(grid.lines[ours[0] - 1].filled) == 1 else []
@@ -52,9 +49,19 @@ def without_help(grid: Grid, label: str) -> Grid:
 
 
 def _is_help(line: Line, label: str) -> bool:
-    first = as_text(line.filled[0])
-    is_introduction = len(line.filled) == 1 and first.startswith(_INTRODUCTIONS)
-    return is_introduction or first == field_help.COLUMNS.get(label)
+    filled = line.filled
+    is_introduction = len(filled) == 1 and as_text(filled[0]).startswith(_INTRODUCTIONS)
+    return is_introduction or field_help.COLUMNS.get(label) in filled  # Columns may be reordered.
+
+
+def _has_rows(lines: list[Line], label: str) -> bool:
+    """Whether a line above the last, which holds the headings, looks like one from below them."""
+    *above, header = lines
+    names = [folded(as_text(cell)) for cell in header.cells].index(folded(label))
+    # Only a case or a constraint can be a single cell; elsewhere that is a remark.
+    fewest = 1 if label in (layout.ROW, layout.CONSTRAINTS.label) else 2
+    named = (line for line in above if line.at(names) is not None and len(line.filled) >= fewest)
+    return not all(_is_help(line, label) for line in named)
 
 
 def _renamed(workbook: Workbook, kind: str, others: list[str]) -> Iterator[tuple[str, Section]]:

@@ -92,7 +92,7 @@ class _Reader:
             holder = data.setdefault(path[0], {}) if inner else data
             if not isinstance(holder, dict) or path[-1] in holder:
                 raise InputError(f"'{name}' is given twice. Remove one.", place=table.place(row, 0))
-            holder[path[-1]] = field_value(table, row, column, path[-1])
+            holder[path[-1]] = field_value(table, row, column, path[-1], is_form=True)
             if path == ("system",):
                 data["system"] = _system(table.text(row, column))
             self.parts.setdefault(path[:1], self.parts[path])
@@ -125,7 +125,7 @@ class _Reader:
             fields = {}
             for key, column in columns.items():
                 if table.rows[row][column] is not None:
-                    fields[key] = field_value(table, row, column, key)
+                    fields[key] = field_value(table, row, column, key, is_form=True)
             if section == layout.LABELS and not fields:
                 continue
             if not name or not fields:

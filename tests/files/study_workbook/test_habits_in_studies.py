@@ -62,6 +62,21 @@ def test_a_sheet_sorted_with_its_headings_is_refused(book, name, top):
         read(book)
 
 
+def test_columns_may_be_reordered_and_remarks_stand_over_the_headings(book, clean):
+    for name in (MEMBERS, "Study factors", "Study variables", "Study cases"):
+        book[name].move_range("A3:A20", cols=book[name].max_column)
+        book[name].move_range("B3:Z20", cols=-1)
+    book["Study"].insert_rows(4)
+    book["Study"]["A4"] = "Agreed in May"
+    assert read(book).data == read_study(clean).data
+
+
+def test_cases_without_their_names_lose_no_column(book):
+    book[MEMBERS].move_range("B3:Z20", cols=-1)
+    with pytest.raises(cal.InputError, match="cell A4, column 'weight': the rows need names"):
+        read(book)
+
+
 @pytest.mark.parametrize("name", ["Study factors", "Study variables", "Study cases"])
 def test_a_renamed_sheet_is_named_as_the_cause(book, name):
     book[name].title = "Blatt1"
@@ -177,6 +192,25 @@ def test_a_problem_keeps_the_account_of_its_workbook(command):
     book.save("a.xlsx")
     shown = " ".join(account_lines(accounts_of(read_problem_file(Path("a.xlsx")))))
     assert "'Problem variables' (3 rows)" in shown and "'Agenda' (no part of the problem)" in shown
+
+
+def test_each_variable_and_setting_may_show_its_own_unit(command):
+    book = openpyxl.load_workbook(cal.new("problem", "a.xlsx"))
+    sheet = book["Problem variables"]
+    sheet["D5"].number_format, sheet["D6"].number_format = '0" ksi"', '0" in³"'
+    sheet["G5"], sheet["G5"].number_format = 10, '0" %"'
+    book.save("a.xlsx")
+    assert cal.form("a.xlsx").beta == pytest.approx(cal.form(cal.new("problem", "b.toml")).beta)
+
+
+def test_an_interval_in_days_is_not_taken_for_years(command):
+    text = "site,L.interval [{}]\nclay,7\nrock,14\n"
+    assert (
+        read_study(with_sites(text.format("yr"))).data["cases"]["site"]["clay"]["L"]["interval"]
+        == 7
+    )
+    with pytest.raises(cal.InputError, match=r"line 2.*interval is in years, not in 'days'"):
+        read_study(with_sites(text.format("days")))
 
 
 def test_a_date_is_not_divided(command):
