@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calibrate.calibration.cases.load_combination import SituationBatch
+from calibrate.calibration.cases.load_combination import LimitStates, SituationBatch
 from calibrate.calibration.cases.sudden_loads import move_to_jumps
 from calibrate.model.arrays import Array, take
 from calibrate.model.limit_state import ExpressionLimitState
@@ -20,7 +20,7 @@ MOMENT_METHODS = ("mvfosm", "lognormal")
 SAMPLING_ERROR = 0.003
 """The standard error of a sampled β. A case that has a larger one is named."""
 _USUAL_SLOPE = 4.0  # dβ/d log z, to steer by where FORM gives none.
-_CURVATURES_AT_ONCE, _ALL = 8192, slice(None)
+_CURVATURES_AT_ONCE = 8192
 _NO_FORMULA = {
     "mvfosm": "the limit state is undefined or has no spread at the means",
     "lognormal": "the formula needs a positive mean resistance and load effect, with some spread",
@@ -66,22 +66,11 @@ def sampling_effort(seed: int, quick: bool) -> Effort:
 
 @np.errstate(all="ignore")
 def solve(
-    part: SituationBatch, z: Array, index: Array | None, method: str, seed: int, quick: bool = False
+    part: LimitStates, z: Array, index: Array | None, method: str, seed: int, quick: bool = False
 ) -> Solved:
     """For all its cases, or those at `index`. `quick` samples less, for the nodes of a curve."""
-    limit_state, zeros = part.at(z, index), np.zeros(len(z))
-    if method in MOMENT_METHODS:
-        step = 1e-5
-        (beta, alpha), (above, _), (below, _) = (
-            _by_moments(part, part.at(z * np.exp(shift), index), method, len(z))
-            for shift in (0, step, -step)
-        )
-        slope = (above - below) / (2 * step)
-        return Solved(beta, slope, beta, alpha, zeros.astype(np.int8), zeros, zeros, zeros)
-    start, together = (
-        part.start_of(index),
-        take(part.together, index if index is not None else _ALL),
-    )
+    limit_state, start = part.at(z, index), part.start_of(index)
+    together = part.together if index is None else take(part.together, index)
     in_turn = np.flatnonzero(~np.broadcast_to(together, len(z)) & (method == "sampling"))
     thorough = not (quick and method == "sampling")  # The sampler can do without design points.
     modes = all_points(limit_state, len(z), start, thorough=thorough) if in_turn.size else []
@@ -123,6 +112,17 @@ def _second_order(
         curvatures[:, points.corner[at]] = np.nan
         beta[at], formula[at] = preferred(second_order_betas(points.beta[at], curvatures))
     return beta, formula
+
+
+@np.errstate(all="ignore")
+def solve_by_moments(part: SituationBatch, z: Array, index: Array | None, method: str) -> Solved:
+    step, zeros = 1e-5, np.zeros(len(z))
+    (beta, alpha), (above, _), (below, _) = (
+        _by_moments(part, part.at(z * np.exp(shift), index), method, len(z))
+        for shift in (0, step, -step)
+    )
+    slope = (above - below) / (2 * step)
+    return Solved(beta, slope, beta, alpha, zeros.astype(np.int8), zeros, zeros, zeros)
 
 
 def first_order_moments(

@@ -12,7 +12,12 @@ import numpy as np
 from calibrate.calibration.cases import beta as case_beta
 from calibrate.calibration.cases import sizing
 from calibrate.calibration.cases.joined_batches import joined_batches
-from calibrate.calibration.cases.load_combination import SituationBatch, situation_batches
+from calibrate.calibration.cases.joined_situations import joined_situations
+from calibrate.calibration.cases.load_combination import (
+    LimitStates,
+    SituationBatch,
+    situation_batches,
+)
 from calibrate.calibration.cases.situations import Situations
 from calibrate.calibration.study.batches import Batch, make_batches
 from calibrate.calibration.study.family import Family
@@ -50,6 +55,7 @@ class CodeModel:
         self.variables = list(dict.fromkeys(n for p in self.parts for n in p.limit_state.marginals))
         counts = [len(part.members) for part in self.parts]
         self._ends = np.cumsum(counts)
+        self._joined_parts = joined_situations(self.parts)
         self.situations = Situations(
             np.concatenate([part.cases for part in self.parts]),
             np.repeat(np.array([part.leading for part in self.parts], dtype=object), counts),
@@ -120,19 +126,28 @@ class CodeModel:
             if at.size:
                 yield part, at, situations[at] - (self._ends[number] - len(part.members))
 
+    def _by_joined_part(self, situations: Array) -> Iterator[tuple[LimitStates, Array, Array]]:
+        """As `by_part`, but with the parts that can be solved together as one."""
+        owner = np.searchsorted(self._ends, situations, side="right")
+        for joined, numbers in self._joined_parts:
+            if (at := np.flatnonzero(np.isin(owner, numbers))).size:
+                shifts = np.zeros_like(self._ends)
+                sizes = [len(self.parts[number].members) for number in numbers]
+                shifts[numbers] = np.cumsum(sizes) - self._ends[numbers]
+                yield joined, at, situations[at] + shifts[owner[at]]
+
     def solve(
         self, z: Array, situations: Array | None = None, *, method: str = "", quick: bool = False
     ) -> case_beta.Solved:
         """Every situation, or those given, each at its own z. α is (`variables`, situations)."""
         method = method or self.study.method
-        if situations is None and len(self.parts) == 1 and method != "sampling":
+        if situations is None and len(self.parts) == 1 and method in ("form", "sorm"):
             return case_beta.solve(self.parts[0], z, None, method, self.seed, quick)
         situations = np.arange(len(z)) if situations is None else situations
         beta, slope, form_beta, caveat, undefined, samples = np.empty((6, len(z)))
         alpha, status = np.zeros((len(self.variables), len(z))), np.empty(len(z), dtype=np.int8)
         together = np.zeros(len(z), dtype=bool)
-        for part, at, index in self.by_part(situations):
-            one = case_beta.solve(part, z[at], index, method, self.seed, quick)
+        for part, at, index, one in self._solved_parts(z, situations, method, quick):
             beta[at], slope[at], form_beta[at] = one.beta, one.slope, one.form_beta
             status[at], caveat[at], undefined[at] = one.status, one.caveat, one.undefined
             alpha[np.ix_(self.variables_of(part), at)], samples[at] = one.alpha, one.samples
@@ -142,6 +157,16 @@ class CodeModel:
             cases = self.situations.case[situations[at]]
             solved.put(at, self._with_processes_together(cases, z[at], quick))
         return solved
+
+    def _solved_parts(
+        self, z: Array, situations: Array, method: str, quick: bool
+    ) -> Iterator[tuple[LimitStates, Array, Array, case_beta.Solved]]:
+        if method in case_beta.MOMENT_METHODS:
+            for part, at, index in self.by_part(situations):
+                yield part, at, index, case_beta.solve_by_moments(part, z[at], index, method)
+            return
+        for joined, at, index in self._by_joined_part(situations):
+            yield joined, at, index, case_beta.solve(joined, z[at], index, method, self.seed, quick)
 
     def _with_processes_together(self, cases: Array, z: Array, quick: bool) -> Sampled:
         """Every situation of such a case has the same β. Their design points guide the sampler."""
@@ -154,20 +179,21 @@ class CodeModel:
         every = self.situations.of_cases[:, cases]
         rank, pair = np.nonzero(np.diff(every, axis=0, prepend=-1))
         centres, lowest = [list[Array]() for _ in z], np.full(len(z), np.nan)
-        owners: dict[int, tuple[SituationBatch, int]] = {}
-        for part, at, index in self.by_part(every[rank, pair]):
-            limit_state = part.at(z[pair[at]], index)
-            modes = all_points(limit_state, len(at), part.start_of(index), thorough=False)
+        for joined, at, index in self._by_joined_part(every[rank, pair]):
+            limit_state = joined.at(z[pair[at]], index)
+            modes = all_points(limit_state, len(at), joined.start_of(index), thorough=False)
             lowest[pair[at]] = np.fmin(lowest[pair[at]], modes[0].beta)
             for place, own in enumerate(pair[at].tolist()):
                 centres[own].append(design_centres(modes, place))
-                owners[own] = part, index[place]
-        result = Sampled.empty(len(z))
-        for own, (part, member) in owners.items():
-            processes = {name: process.take(member) for name, process in part.processes.items()}
-            limit_state, period = part.at(z[own], member), self.study.reference_period or 0.0
-            guides = np.hstack(centres[own]), lowest[own]
-            result.put([own], sample_processes(limit_state, processes, period, *guides, effort))
+        result, period = Sampled.empty(len(z)), self.study.reference_period or 0.0
+        for part, at, index in self.by_part(every[-1]):
+            for own, member in zip(at.tolist(), index.tolist(), strict=True):
+                processes = {name: process.take(member) for name, process in part.processes.items()}
+                limit_state, guides = part.at(z[own], member), np.hstack(centres[own])
+                found = sample_processes(
+                    limit_state, processes, period, guides, lowest[own], effort
+                )
+                result.put([own], found)
         return result.take(position.ravel())
 
     def by_sampling(self) -> CodeModel:
@@ -181,7 +207,7 @@ class CodeModel:
         beta = self.situations.lowest(self.solve(z[self.situations.case], quick=quick).beta)
         return np.where(np.isinf(beta), np.nan, beta)
 
-    def variables_of(self, part: SituationBatch) -> Array:
+    def variables_of(self, part: LimitStates) -> Array:
         """Where its variables stand among `variables`."""
         return np.array([self.variables.index(name) for name in part.limit_state.marginals])
 

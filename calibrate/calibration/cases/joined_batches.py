@@ -12,7 +12,8 @@ import numpy as np
 from calibrate.calibration.cases.sizing import degree_in_z
 from calibrate.calibration.study.batches import Batch
 from calibrate.calibration.study.family import signature
-from calibrate.model.arrays import Column
+from calibrate.model.arrays import Column, take
+from calibrate.model.concatenation import concatenated, concatenated_marginal
 from calibrate.model.expressions.expression import Expression, apply, symbol
 from calibrate.model.marginal import Marginal
 
@@ -35,18 +36,13 @@ def joined_batches(batches: Sequence[Batch]) -> list[Batch]:
 
 def _joined(group: list[Batch]) -> Batch:
     first, cases = group[0], np.concatenate([batch.cases for batch in group])
-    order = np.argsort(cases)
+    order, counts = np.argsort(cases), [len(batch.cases) for batch in group]
 
     def column(parts: Sequence[Column]) -> Column:
-        if all(np.ndim(part) == 0 and part == parts[0] for part in parts):
-            return parts[0]
-        full = (np.broadcast_to(p, b.cases.shape) for p, b in zip(parts, group, strict=True))
-        return np.concatenate(list(full))[order]
+        return take(concatenated(parts, counts), order)
 
     def marginal(parts: Sequence[Marginal]) -> Marginal:
-        fields = zip(*((m.location, m.scale, *m.shapes) for m in parts), strict=True)
-        location, scale, *shapes = map(column, fields)
-        return replace(parts[0], location=location, scale=scale, shapes=tuple(shapes))
+        return concatenated_marginal(parts, counts).take(order)
 
     def chosen(parts: Sequence[Expression]) -> Expression:
         """Each case takes that of its own batch."""

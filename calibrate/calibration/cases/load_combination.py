@@ -23,32 +23,38 @@ from calibrate.reliability.sampling.batch_processes import MOST_PROCESSES
 
 
 @dataclass(frozen=True)
-class SituationBatch:
-    """The cases of one batch in which a given load leads, with their limit state."""
+class LimitStates:
+    """Situations that are solved as one batch."""
+
+    limit_state: ExpressionLimitState
+    start: Array | None = None
+    """Where FORM starts, if not at the medians."""
+    together: Column = False
+    """True in the cases in which sampling takes all the processes together, not in turn."""
+
+    def start_of(self, index: Array | None) -> Array | None:
+        return self.start if self.start is None or index is None else self.start[:, index]
+
+    def at(self, z: Array, index: Index | None = None) -> ExpressionLimitState:
+        """The limit state of them all, or of some, each at its own z."""
+        chosen = self.limit_state if index is None else self.limit_state.take(index)
+        return replace(chosen, constants={**chosen.constants, "z": z})
+
+
+@dataclass(frozen=True, kw_only=True)
+class SituationBatch(LimitStates):
+    """The cases of one batch in which a given load leads."""
 
     batch: Batch
     members: Array
     """Their positions in the batch."""
     leading: str
     """Empty where no load varies in time, or none of those does any harm."""
-    limit_state: ExpressionLimitState
-    start: Array | None = None
-    """Where FORM starts, if not at the medians."""
     processes: Mapping[str, Process] = field(default_factory=dict)
-    together: Column = False
-    """True in the cases in which sampling takes all the processes together, not in turn."""
 
     @property
     def cases(self) -> Array:
         return np.asarray(self.batch.cases[self.members])
-
-    def start_of(self, index: Array | None) -> Array | None:
-        return self.start if self.start is None or index is None else self.start[:, index]
-
-    def at(self, z: Array, index: Index | None = None) -> ExpressionLimitState:
-        """The limit state of its cases, or of some of them, each at its own z."""
-        chosen = self.limit_state if index is None else self.limit_state.take(index)
-        return replace(chosen, constants={**chosen.constants, "z": z})
 
 
 def situation_batches(study: Study, family: Family, batch: Batch, z: Array) -> list[SituationBatch]:
@@ -136,7 +142,8 @@ def _situation(
     limit_state = replace(limit_state, marginals=marginals, cholesky=cholesky)
     limit_state = limit_state.without_poles(len(members), z=z[members])
     rarely = roles.reverses(leading, present)[members] if leading else np.False_
-    return SituationBatch(batch, members, leading, limit_state, _start(marginals, leading, rarely))
+    start = _start(marginals, leading, rarely)
+    return SituationBatch(limit_state, start, batch=batch, members=members, leading=leading)
 
 
 def _as_normal(
