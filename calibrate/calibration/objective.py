@@ -35,6 +35,10 @@ class Objective:
     def name(self) -> str:
         return self.model.study.objective
 
+    @property
+    def is_square(self) -> bool:
+        return self.name not in ("cost", "penalty")
+
     def losses(self, log_z: Array, beta: Array, cases: Array | None = None) -> Array:
         if self.name == "cost":
             return expected_cost(self.model, log_z, beta, cases)

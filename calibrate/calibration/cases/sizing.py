@@ -14,7 +14,7 @@ from calibrate.model.arrays import Array, Column
 from calibrate.model.expressions.branches import switch
 from calibrate.model.expressions.derivatives import derivative
 from calibrate.model.expressions.expression import Expression, symbol, walk
-from calibrate.model.expressions.program import compiled
+from calibrate.model.expressions.program import Program, compiled
 from calibrate.model.roots import newton
 
 Margins = tuple[Expression, ...]
@@ -201,22 +201,26 @@ def linearise(
     The governing combination has the highest offset, which is zero. One that a larger z would not
     help has an offset of −∞.
     """
-    offsets = np.empty((len(margins), len(z)))
-    slopes = np.empty((len(margins), len(factors), len(z)))
-    for check, margin in enumerate(margins):
-        program = compiled(margin, *(derivative(margin, name) for name in ("z", *factors)))
-        spare, by_z, *by_factor = program({**values, "z": z})
-        gain = np.where(by_z > 0, -1 / (z * by_z), 0.0)
-        offsets[check] = np.where(spare > 0, np.where(by_z > 0, spare * gain, -np.inf), 0.0)
-        for column, partial in enumerate(by_factor):
-            slopes[check, column] = partial * gain
+    results = np.empty((len(margins), 2 + len(factors), len(z)))
+    program = _with_derivatives(margins, ("z", *factors))
+    for row, result in zip(results.reshape(-1, len(z)), program({**values, "z": z}), strict=True):
+        row[:] = result
+    spare, by_z, slopes = results[:, 0], results[:, 1], results[:, 2:]
+    gain = np.where(by_z > 0, -1 / (z * by_z), 0.0)
+    slopes *= gain[:, None]
     slopes[~np.isfinite(slopes)] = 0
-    return offsets, slopes
+    return np.where(spare > 0, np.where(by_z > 0, spare * gain, -np.inf), 0.0), slopes
+
+
+@lru_cache(maxsize=1024)
+def _with_derivatives(margins: Margins, names: tuple[str, ...]) -> Program:
+    """Each margin, followed by its derivatives."""
+    return Program([e for m in margins for e in (m, *(derivative(m, name) for name in names))])
 
 
 def _with_slopes(margins: Margins, values: Values, z: Column) -> list[tuple[Column, Column]]:
-    results = compiled(*margins, *(derivative(m, "z") for m in margins))({**values, "z": z})
-    return list(zip(results[: len(margins)], results[len(margins) :], strict=True))
+    results = _with_derivatives(margins, ("z",))({**values, "z": z})
+    return list(zip(results[::2], results[1::2], strict=True))
 
 
 def _linear(margins: Margins, values: Values, low: float) -> Column:

@@ -16,6 +16,7 @@ from calibrate.progress import Progress
 _EXHAUSTIVE = 12_000_000  # Evaluations of one case under one set: about a second.
 _MOST_SETS = 1_000_000
 _MOST_BRANCHES = 250
+_FEW_CASES, _STAGES = 100, (0.02, 0.08, 0.3)  # Shares of the cases, after which sets are dropped.
 
 
 def best_on_grid(
@@ -31,10 +32,29 @@ def best_on_grid(
     all_stepped = len(grids) == len(problem.free)
     if all_stepped and sets <= min(_EXHAUSTIVE / len(problem.curves.low), _MOST_SETS):
         every = np.stack(np.meshgrid(*grids.values(), indexing="ij"), axis=-1)
-        return _best_of(problem, every.reshape(sets, -1)), True
+        near = problem.point(_nearest(grids, optima[0].x))
+        return _best_of(problem, _contenders(problem, every.reshape(sets, -1), near)), True
     best, finished = _branch_and_bound(problem, grids, optima, progress)
     best = _neighbourhood_search(problem, grids, best)
     return nearest_today(problem, best, _nearest(grids, problem.today)), finished
+
+
+def _contenders(problem: OptimisationProblem, sets: Array, known: Point) -> Array:
+    """The sets that may be as good as a known one, judged first on the heaviest cases alone.
+
+    A loss that is a square is never negative, so part of the sum is a lower bound of it all.
+    """
+    weights = problem.objective.model.family.weights
+    if not (known.feasible and problem.objective.is_square and len(weights) > _FEW_CASES):
+        return sets
+    ends = (len(weights) * np.array(_STAGES)).astype(int)
+    so_far = np.zeros(len(sets))
+    for cases in map(np.sort, np.split(np.argsort(-weights, kind="stable"), ends)[:-1]):
+        values, violations = problem.evaluate(sets, cases, weights[cases])
+        so_far += values
+        kept = (so_far <= known.value * (1 + 1e-9)) & (violations <= FEASIBLE)
+        sets, so_far = sets[kept], so_far[kept]
+    return np.vstack([sets, known.x])
 
 
 def _best_of(problem: OptimisationProblem, sets: Array) -> Point:
