@@ -223,11 +223,11 @@ def line_count(text: str, width: float) -> int:
         return 1
     for paragraph in text.split("\n"):
         used = 0
-        for word in paragraph.split():
-            if used and used + 1 + len(word) > room:
-                lines, used = lines + 1, 0
-            more, used = divmod(used + bool(used) + len(word) - 1, room)
-            lines, used = lines + more, used + 1
+        for word in map(len, paragraph.split()):
+            if used and used + 1 + word <= room:
+                used += 1 + word
+            else:  # On a new line, or on several if it is longer than one.
+                lines, used = lines + bool(used) + (word - 1) // room, (word - 1) % room + 1
         lines += 1
     return lines
 

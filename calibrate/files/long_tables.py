@@ -6,8 +6,8 @@ XlsxWriter makes a dozen Python calls for each cell, which was most of the time 
 import math
 import re
 from collections.abc import Sequence
+from html import escape
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 
 from xlsxwriter.utility import xl_col_to_name
 
@@ -60,7 +60,8 @@ def _cells(column: Column) -> tuple[str, Sequence[Any]]:
     if formulas is None and is_plain and len(index) == 1:
         return f"{index[styles[0]]}><v>%.16G</v>", values
     if formulas is not None:
-        bodies = list(map(_formula, formulas, values))
+        escaped = escape("\0".join(formulas), quote=False).split("\0")
+        bodies = list(map(_numeric_formula if is_plain else _formula, escaped, values))
     else:
         keys = list(map(as_stored, values)) if bool in kinds else values  # True equals 1 as a key.
         known = {value: _body(as_stored(value)) for value in set(keys)}
@@ -79,9 +80,13 @@ def _body(value: Any) -> str:
 def _formula(formula: str, value: Any) -> str:
     value = as_stored(value)
     if isinstance(value, str):
-        return f' t="str"><f>{escape(formula)}</f><v>{_text(value)}</v>'
-    return f"><f>{escape(formula)}</f><v>{value:.16G}</v>"
+        return f' t="str"><f>{formula}</f><v>{_text(value)}</v>'
+    return _numeric_formula(formula, value)
+
+
+def _numeric_formula(formula: str, value: float) -> str:
+    return f"><f>{formula}</f><v>{value:.16G}</v>"
 
 
 def _text(text: str) -> str:
-    return _NOT_XML.sub(lambda sign: f"_x{ord(sign[0]):04X}_", escape(text))
+    return _NOT_XML.sub(lambda sign: f"_x{ord(sign[0]):04X}_", escape(text, quote=False))

@@ -24,6 +24,7 @@ _PAPERS = {"A4": (9, 595, 842), "Letter": (1, 612, 792)}  # Excel's code, and th
 _MARGINS = 72, 94  # Points: left and right, and top and bottom.
 _TITLE_BLOCK = 0.4  # Inches.
 _LONGEST_HEADER = 255
+_AS_ZEROS = str.maketrans("123456789", "0" * 9)
 
 
 def write_workbook(
@@ -142,10 +143,13 @@ def _widths(table: Table) -> list[float]:
     widths = []
     for heading in table.columns:
         values, formats = table.values(heading), table.formats_of(heading)
-        if len(values) > 200 and set(map(type, values)) <= {int, float}:
-            texts, numbers = set(), [*range(50), *(values.index(f(values)) for f in (min, max))]
+        kinds = set(map(type, values))
+        texts = _texts(values, kinds)
+        if len(values) > 200 and kinds <= {int, float}:
+            numbers = [*range(50), *(values.index(f(values)) for f in (min, max))]
+        elif kinds == {str}:
+            numbers = []
         else:
-            texts = {value for value in values if isinstance(value, str)}
             numbers = [at for at, value in enumerate(values) if isinstance(value, int | float)]
         if len(numbers) > 200:
             numbers = [*numbers[:50], *(f(numbers, key=values.__getitem__) for f in (min, max))]
@@ -159,6 +163,10 @@ def _widths(table: Table) -> list[float]:
     return widths
 
 
+def _texts(values: list[Any], kinds: set[type]) -> set[str]:
+    return set() if kinds <= {int, float} else {v for v in set(values) if isinstance(v, str)}
+
+
 def _write_table(
     book: Book, page: Worksheet, top: int, table: Table, widths: Sequence[float]
 ) -> int:
@@ -167,8 +175,9 @@ def _write_table(
     for column, heading in enumerate(headings):
         values = table.values(heading)
         values += [None] * (table.length - len(values))
-        texts = {value for value in set(values) if isinstance(value, str)}
-        has_number = any(isinstance(v, int | float) and not isinstance(v, bool) for v in values)
+        kinds = set(map(type, values))
+        texts = _texts(values, kinds)
+        has_number = any(issubclass(kind, int | float) and kind is not bool for kind in kinds)
         # A word or two may stand in the place of some numbers.
         numeric = column > 0 and has_number and all(len(text) <= 14 for text in texts)
         right += [column] * numeric
@@ -196,13 +205,14 @@ def _styles(
     number_style = cache(lambda excel_code: book.style(num_format=excel_code, **side))
     if kinds <= {str, bool, type(None)}:
         return text_style
-    if (
-        kinds <= {int, float}
-        and targets is None
-        and len(set(formats)) == 1
-        and formats[0][-1] != "g"
-    ):
-        return number_style(code(formats[0]))
+    if kinds <= {int, float} and targets is None and len(set(formats)) == 1:
+        if not formats[0].endswith("g"):
+            return number_style(code(formats[0]))
+        if kinds == {float}:  # Thousands of numbers have but a few patterns of digits.
+            printed = " ".join([format(value, formats[0]) for value in values])
+            patterns = printed.translate(_AS_ZEROS).split()
+            styles = {text: number_style(code(_shown(text))) for text in dict.fromkeys(patterns)}
+            return [styles[text] for text in patterns]
     if isinstance(targets, int | float):
         targets = [targets] * table.length
 
@@ -213,14 +223,16 @@ def _styles(
             return book.style(num_format=code(formats[at]), bg_color=_shade(value - targets[at]))
         if not formats[at].endswith("g"):
             return number_style(code(formats[at]))
-        return number_style("#,##0" if isinstance(value, int) else code(_shown(value, formats[at])))
+        if isinstance(value, int):
+            return number_style("#,##0")
+        return number_style(code(_shown(format(value, formats[at]))))
 
     return [style(at, value) for at, value in enumerate(values)]
 
 
-def _shown(value: float, number_format: str) -> str:
+def _shown(printed: str) -> str:
     """Excel has no code for significant digits, so each number gets the places that show them."""
-    mantissa, _, exponent = format(value, number_format).partition("e")
+    mantissa, _, exponent = printed.partition("e")
     return f".{len(mantissa.partition('.')[2])}{'e' if exponent else 'f'}"
 
 

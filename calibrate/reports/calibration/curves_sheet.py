@@ -6,30 +6,36 @@ from xlsxwriter.utility import xl_col_to_name
 from calibrate.calibration.cases.curves import Curves
 from calibrate.files.book import Book
 from calibrate.files.long_tables import Column
+from calibrate.model.arrays import Array
 
 OUT = "out of range"
 _FIRST_NODE_COLUMN = 4
 
 
-def place_formula(curves: Curves, sheet: str, row: int, z: str) -> str:
-    """Where z lies on the curve in a row, counted in nodes."""
-    low, high = (f"{sheet}!${letter}${row + 2}" for letter in "CD")
-    position = f"{curves.nodes - 1}*LN({z}/{low})/LN({high}/{low})"
-    return f'IF(AND({z}>={low},{z}<{high}),{position},"{OUT}")'
+def place_formulas(curves: Curves, sheet: str, which: Array, sizes: list[str]) -> list[str]:
+    """Where each z lies on the curve of its situation, counted in nodes."""
+    low, high = (f"{sheet}!${letter}${{0}}" for letter in "CD")
+    position = f"{curves.nodes - 1}*LN({{1}}/{low})/LN({high}/{low})"
+    template = f'IF(AND({{1}}>={low},{{1}}<{high}),{position},"{OUT}")'
+    return list(map(template.format, (which + 2).tolist(), sizes))
 
 
-def beta_formula(curves: Curves, sheet: str, row: int, place: str) -> str:
+def beta_formulas(curves: Curves, sheet: str, which: Array, places: list[str]) -> list[str]:
     """The cubic through two nodes' β and slopes, which stand side by side."""
     first = xl_col_to_name(_FIRST_NODE_COLUMN)
     last = xl_col_to_name(_FIRST_NODE_COLUMN + 2 * curves.nodes - 1)
-    line = f"{sheet}!${first}${row + 2}:${last}${row + 2}"
-    b0, s0, b1, s1 = (f"INDEX({line},2*INT({place})+{n})" for n in (1, 2, 3, 4))
-    t = f"MOD({place},1)"
+    line = f"{sheet}!${first}${{0}}:${last}${{0}}"
+    b0, s0, b1, s1 = (f"INDEX({line},2*INT({{1}})+{n})" for n in (1, 2, 3, 4))
+    t = "MOD({1},1)"
     cubic = f"(1-{t})^2*((1+2*{t})*{b0}+{t}*{s0})+{t}^2*((3-2*{t})*{b1}-(1-{t})*{s1})"
-    if curves.corners is None or not curves.corners[row].any():
-        return cubic
-    at_corner = ",".join(f"INT({place})={node}" for node in np.flatnonzero(curves.corners[row]))
-    return f"IF(OR({at_corner}),MIN({b0}+{t}*{s0},{b1}-(1-{t})*{s1}),{cubic})"
+    tangents = f"MIN({b0}+{t}*{s0},{b1}-(1-{t})*{s1})"
+    templates = [cubic] * len(which)
+    if curves.corners is not None:
+        for at in np.flatnonzero(curves.corners[which].any(axis=1)).tolist():
+            nodes = np.flatnonzero(curves.corners[which[at]])
+            at_corner = ",".join(f"INT({{1}})={node}" for node in nodes)
+            templates[at] = f"IF(OR({at_corner}),{tangents},{cubic})"
+    return list(map(str.format, templates, map(str, (which + 2).tolist()), places))
 
 
 def write_curves(book: Book, curves: Curves) -> str:

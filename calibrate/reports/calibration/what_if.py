@@ -16,8 +16,8 @@ from calibrate.model.expressions.program import evaluate
 from calibrate.reports.calibration import wording
 from calibrate.reports.calibration.curves_sheet import (
     OUT,
-    beta_formula,
-    place_formula,
+    beta_formulas,
+    place_formulas,
     write_curves,
 )
 from calibrate.reports.calibration.excel_formulas import formulas
@@ -193,13 +193,13 @@ class _Sheet:
         number = partial(book.style, align="right", shrink=True)
         heading = self.outcome.study.labels.heading
         names = [f"{case + 1}: {heading(family.describe(case))}" for case in range(self.count)]
-        live = [self._formulas_of(case, top + 2 + case, curves_sheet) for case in range(self.count)]
+        live = self._formulas(curves_sheet)
         columns = [Column(names, book.style(text_wrap=True, **alignment(0, False)))]
         for name in self.headings[1:]:
             cells, written = np.asarray(values[name]).tolist(), None
-            if name in live[0]:
+            if name in live:
                 cells = [value if value == value else OUT for value in cells]
-                written = [f'IFERROR({of_case[name]},"{OUT}")' for of_case in live]
+                written = [f'IFERROR({formula},"{OUT}")' for formula in live[name]]
             columns.append(Column(cells, number(num_format=codes.get(name, "0.000")), written))
         book.put_columns(sheet, top + 1, columns, [line_count(n, _NAME_WIDTH + 5) for n in names])
         cell, target = (f"{self.letters[heading]}{top + 2}" for heading in (_TRIED, "target"))
@@ -210,23 +210,32 @@ class _Sheet:
         note = "Every case. A red β is more than 0.3 under its target."
         book.put(sheet, top - 1, 0, note, book.style("note"))
 
-    def _formulas_of(self, case: int, row: int, curves: str) -> dict[str, str]:
-        z, beta, place = (f"{self.letters[h]}{row}" for h in ("z tried", _TRIED, "place on curve"))
-        curve_rows = self.model.situations.of_cases[:, case].tolist()
+    def _addresses(self, heading: str) -> list[str]:
+        letter, first = self.letters[heading], self.cases_row + 2
+        return [f"{letter}{row}" for row in range(first, first + self.count)]
+
+    def _formulas(self, curves: str) -> dict[str, list[str]]:
+        """Those of every case, by heading."""
+        sizes, tried, places = map(self._addresses, ("z tried", _TRIED, "place on curve"))
+        situations = self.model.situations.of_cases
         typed = (
             f"COUNT($B${_FIRST_FACTOR_ROW + 1}:$B${self.results_row - 1})={len(self.shown.factors)}"
         )
-        loss = self.written.loss[case].replace(Z_CELL, z).replace(BETA_CELL, beta)
+        losses = zip(self.written.loss, sizes, tried, self._addresses("target"), strict=True)
         live = {
-            "z tried": f'IF({typed},{self.written.z[case]},"{OUT}")',
-            "place on curve": place_formula(self.curves, curves, curve_rows[0], z),
-            "loss": loss.replace(TARGET_CELL, f"{self.letters['target']}{row}"),
+            "z tried": [f'IF({typed},{z},"{OUT}")' for z in self.written.z],
+            "place on curve": place_formulas(self.curves, curves, situations[0], sizes),
+            "loss": [
+                loss.replace(Z_CELL, z).replace(BETA_CELL, beta).replace(TARGET_CELL, target)
+                for loss, z, beta, target in losses
+            ],
         }
-        betas = [beta_formula(self.curves, curves, line, place) for line in curve_rows]
+        betas = [beta_formulas(self.curves, curves, which, places) for which in situations]
         if not self.situations:
             return live | {_TRIED: betas[0]}
-        span = f"{self.letters[self.situations[0]]}{row}:{self.letters[self.situations[-1]]}{row}"
-        lowest = f'IF(COUNT({span})={len(betas)},MIN({span}),"{OUT}")'
+        ends = self._addresses(self.situations[0]), self._addresses(self.situations[-1])
+        spans = map(":".join, zip(*ends, strict=True))
+        lowest = [f'IF(COUNT({span})={len(betas)},MIN({span}),"{OUT}")' for span in spans]
         return live | dict(zip(self.situations, betas, strict=True)) | {_TRIED: lowest}
 
     def _chart(self) -> None:
