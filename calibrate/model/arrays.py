@@ -1,9 +1,11 @@
 """Columns of a batch. One value that holds for every case stays a scalar, which is faster."""
 
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +16,10 @@ Array = NDArray[Any]
 Column = Any
 """A float, or an array with one entry a case; NumPy's types cannot express that union usefully."""
 Index = Array | slice | int
+T = TypeVar("T")
 
 DEFAULT_SEED = 1990
+_MOST_THREADS = 2  # More would mostly wait for the interpreter.
 _collected: ContextVar[list[Array] | None] = ContextVar("collected", default=None)
 
 
@@ -31,6 +35,16 @@ def keep_freed_memory() -> None:
     again doubles the time of a sampler. With another library this does nothing.
     """
     np.empty(30_000_000, dtype=np.uint8)
+
+
+def in_threads(work: Callable[[slice], T], count: int, size: int) -> list[T]:
+    """`work` on slices of a batch. The results do not depend on the number of threads."""
+    slices = [slice(at, min(at + size, count)) for at in range(0, count, size)]
+    if len(slices) < 2:
+        return [work(slice(0, count))]
+    keep_freed_memory()
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        return list(pool.map(work, slices))
 
 
 def require(holds: Column, message: str, key: str = "", value: Column = None) -> None:

@@ -5,6 +5,7 @@ p and then has the distribution F, its maximum over n intervals has (1 − p + p
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -142,7 +143,7 @@ class Process:
     period: Column
     presence: Column
 
-    @property
+    @cached_property
     def sign(self) -> Column:
         return _sign(self.stated, self.nominal)
 
@@ -151,6 +152,7 @@ class Process:
         n = np.maximum(years, self.interval) / self.period
         return _maximum(self.stated, self.sign, n, self.presence, clipped=True)
 
+    @cached_property
     def acting(self) -> Marginal:
         """Its size in an interval in which it acts."""
         return replace(self, presence=1.0).maximum(0.0).times(self.sign)

@@ -5,22 +5,19 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
 
-from calibrate.model.arrays import Array, Index, keep_freed_memory
+from calibrate.model.arrays import Array, Index, in_threads
 from calibrate.model.limit_state import LimitState
 from calibrate.reliability.form.curvature import dot, saddles
 from calibrate.reliability.form.ihlrf import DEFAULT, Settings, Status, iterate
 
 # Cases iterated together: enough for NumPy to work on while the other thread runs Python.
 _LARGEST_CHUNK, _HESSIAN_ENTRIES = 16_384, 1_000_000
-_MOST_THREADS = 2  # More would mostly wait for the interpreter.
 _SADDLE_SLACK = 1e-4  # A sphere about the origin has eigenvalues of zero, and is no saddle.
 _RESTARTS = 3
 
@@ -76,14 +73,12 @@ class DesignPoints:
 
 
 def in_chunks(work: Callable[[slice], DesignPoints], dimension: int, count: int) -> DesignPoints:
-    """`work` on slices of a batch, in threads. The results do not depend on their number."""
+    """`work` on slices of a batch, with the results end to end."""
     size = int(np.clip(_HESSIAN_ENTRIES / max(dimension, 1) ** 2, 4096, _LARGEST_CHUNK))
-    if count <= size:
-        return work(slice(0, count))
-    keep_freed_memory()
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        parts = pool.map(work, (slice(at, min(at + size, count)) for at in range(0, count, size)))
-        columns = zip(*(vars(part).values() for part in parts), strict=True)
+    parts = in_threads(work, count, size)
+    if len(parts) == 1:
+        return parts[0]
+    columns = zip(*(vars(part).values() for part in parts), strict=True)
     return DesignPoints(*(np.concatenate(column, axis=-1) for column in columns))
 
 

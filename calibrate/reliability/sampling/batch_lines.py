@@ -14,7 +14,7 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 from scipy import special
 
-from calibrate.model.arrays import Array
+from calibrate.model.arrays import Array, in_threads
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.roots import Brackets, illinois
 from calibrate.reliability.form.batch import DesignPoints
@@ -69,8 +69,10 @@ def sample_lines(
     steepness, result = np.array([p.steepness for p in points]), Sampled.empty(beta.shape[1])
     # Where the medians fail, the safe side is the rare one, and its modes do not add up.
     usable = np.flatnonzero(beta[0] > (0 if turns or len(points) > 1 else -np.inf))
-    for first in range(0, len(usable), _CASES_AT_ONCE):
-        at = usable[first : first + _CASES_AT_ONCE]
+
+    @np.errstate(all="ignore")
+    def work(chunk: slice) -> None:
+        at = usable[chunk]
         some = limit_state.take(at)
         modes = _modes(some, beta[:, at], alpha[..., at], steepness[:, at])
         quick = for_sampling(some)
@@ -79,6 +81,9 @@ def sample_lines(
         missed = _failures_elsewhere(quick, beta[:, at], alpha[..., at], scouts, effort.seed)
         sampled.beta[missed > _NEGLIGIBLE * special.ndtr(-sampled.beta)] = np.nan
         result.put(at, sampled)
+
+    if usable.size:
+        in_threads(work, len(usable), _CASES_AT_ONCE)
     return result
 
 

@@ -109,7 +109,7 @@ def _harmful_tails(
     """Whether g can be lower at a small size of the load, and at a large one."""
     rng, values = np.random.default_rng(0), dict(lasting)
     for other, process in processes.items():
-        sizes = np.append(0, process.acting().to_x(_SCAN[3:8])) * process.sign
+        sizes = np.append(0, process.acting.to_x(_SCAN[3:8])) * process.sign
         values[other] = sizes[:, None, None] if other == name else rng.choice(sizes, (32, 1))
     rises = np.diff(evaluate(g, values), axis=0)
     return bool(np.any(rises > 0)), bool(np.any(~(rises >= 0)))
@@ -131,7 +131,7 @@ def _nodes(
         weights = np.exp(-y - np.exp(-y))
     weights *= np.cosh(t / _STRETCH)
     weights *= process.presence / weights.sum(axis=0)
-    values = process.sign * process.acting().to_x(u)
+    values = process.sign * process.acting.to_x(u)
     # All the nodes at which the load is 0 become one.
     idle = ~values.any(axis=1)
     at_zero = 1 - process.presence + weights[idle].sum(axis=0)
@@ -156,7 +156,7 @@ class _Fastest:
 
     def __init__(self, g: Expression, name: str, process: Process, repeats: float) -> None:
         self._g, self._name, self._repeats, self._sign = g, name, repeats, float(process.sign)
-        acting, presence = process.acting(), process.presence
+        acting, presence = process.acting, process.presence
         at_zero = np.clip(acting.to_u(0.0), _TABLE[0], _TABLE[-1] - 1e-9)
         u = np.append(at_zero, _TABLE[at_zero < _TABLE])
         self._sizes = acting.to_x(u)
