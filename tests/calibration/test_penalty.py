@@ -97,3 +97,8 @@ def test_the_what_if_sheet_has_the_penalty_with_each_rows_constants(tmp_path, li
 def test_what_is_wrong_with_a_penalty_is_said(command, changes, status, message):
     outcome = command("run", saved(lognormal_pair(**changes)), "--no-report", "--no-verify")
     assert (outcome.status, message in outcome.err) == (status, True), outcome.err
+
+
+def test_a_penalty_near_the_largest_number_gives_no_numerical_warning():
+    result = run(lognormal_pair(penalty="max(1e308, -beta)"))
+    assert result.optimal.factors == {"gamma": 2.0}  # Of equals, today's.

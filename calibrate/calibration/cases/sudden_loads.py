@@ -27,7 +27,9 @@ def move_to_jumps(limit_state: ExpressionLimitState, points: DesignPoints) -> No
             + _PAST_THE_JUMP
             + np.zeros_like(points.beta)
         )
-        at = np.flatnonzero((edge > 0) & ~(edge >= points.beta) & (marginal.scale != 0))
+        # Where the medians fail, β is negative, and a jump towards more failure tells nothing.
+        safe = limit_state.value(np.zeros_like(points.u)) > 0
+        at = np.flatnonzero(safe & (edge > 0) & ~(edge >= points.beta) & (marginal.scale != 0))
         if not at.size:
             continue
         some, edge = limit_state.take(at), (edge * np.sign(marginal.scale))[at]

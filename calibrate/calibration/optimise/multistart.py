@@ -94,6 +94,7 @@ def _sample_of_cases(problem: OptimisationProblem) -> tuple[Array | None, Array 
     return cases, np.bincount(np.searchsorted(cases, drawn), minlength=len(cases)) / len(drawn)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def _starting_points(problem: OptimisationProblem, thorough: bool) -> list[Array]:
     """The best results of a random search, one for each pattern of governing combinations.
 

@@ -17,6 +17,7 @@ from calibrate.errors import InputError, KeyPath, under
 from calibrate.model.arrays import Array, Column, require
 from calibrate.model.definitions import Scope
 from calibrate.model.expressions.expression import Expression, symbol
+from calibrate.model.expressions.program import evaluate
 from calibrate.model.marginal import Marginal
 from calibrate.model.processes import Process
 from calibrate.model.variables import RandomVariable
@@ -169,9 +170,24 @@ def _batch(study: Study, family: Family, template: Template, cases: Array) -> Ba
             marginals[name], nominals[name] = variable.realise(constants)
             if variable.companion:
                 companions[name] = variable.realise_companion(constants, nominals[name])
+            if "presence" in variable.parameters:
+                _check_presence(batch, name)
             if variable.is_process:
                 _check_process(study, name, variable.realise_process(constants, marginals[name], 0))
     return batch
+
+
+def _check_presence(batch: Batch, name: str) -> None:
+    """A member whose strength is mostly absent has no design point, however long the search."""
+    resistance = batch.formulas["resistance"]
+    without = {**dict.fromkeys(resistance.names, np.pi), **batch.constants, name: 0.0}
+    if name in resistance.names and np.all(evaluate(resistance, without) == 0):
+        presence = evaluate(batch.variables[name].parameters["presence"], batch.constants)
+        message = (
+            "presence is {}, but this scales the resistance, which would then mostly be 0. Give "
+            "the presence to a load."
+        )
+        require(presence >= 0.5, message, "presence", presence)
 
 
 def _check_process(study: Study, name: str, process: Process) -> None:

@@ -179,6 +179,19 @@ def test_what_makes_no_process_is_refused(load, changes, words):
     assert "variables.A" in str(refusal.value)
 
 
+def test_a_strength_that_is_mostly_absent_is_refused():
+    strength = {"dist": "lognormal", "mean": 1, "cov": 0.1, "presence": 1e-6}
+    with pytest.raises(cal.InputError, match=r"variables.R.presence.*Give the presence to a load"):
+        run(with_loads(R=strength))
+
+
+def test_a_member_that_fails_at_its_medians_gets_no_positive_beta_from_a_jump():
+    prop = {"dist": "normal", "mean": 3, "sd": 0.1, "presence": 0.01}
+    data = with_loads(A=prop, B=0, R={"dist": "normal", "mean": 1, "sd": 0.1})
+    data |= {"load_effect": "G - A", "factors": {"size": 0.6}}
+    assert run(data).current.beta == pytest.approx([-0.4 / np.hypot(0.06, 0.1)], abs=1e-3)
+
+
 def test_a_problem_has_no_processes():
     with pytest.raises(cal.InputError, match="only in a study"):
         cal.Problem("3 - A", variables={"A": SLOW.table})
