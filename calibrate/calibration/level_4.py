@@ -15,12 +15,28 @@ from calibrate.progress import Progress
 
 _FIRST_REACH, _WIDENINGS = 0.8, 6
 _NUDGE = 1e-4
+_SCALE_STEP, _MOST_SCALES = 0.05, 60
 
 Rising = Callable[[Curves, Array], Array]
 
 
 def expected_cost(model: CodeModel, log_z: Array, beta: Array, cases: Array | None = None) -> Array:
     return model.formula("cost", {"z": np.exp(log_z), "pf": special.ndtr(-beta)}, cases)
+
+
+def cost_curve(model: CodeModel, sizes: Array, material: float) -> dict[str, Array]:
+    """Mean β and expected cost as every z of a proposal is multiplied by one scale.
+
+    The scale runs from 0.7 to 1.6, and further if that is needed to take in today's members.
+    """
+    today = 1 / material / _SCALE_STEP
+    first, last = np.clip([min(14, np.floor(today)), max(32, np.ceil(today))], 1, _MOST_SCALES)
+    scales, betas, costs = np.round(np.arange(first, last + 1) * _SCALE_STEP, 2), [], []
+    for z in scales[:, None] * sizes:
+        beta = model.beta(z, quick=True)
+        betas.append(model.family.mean(beta))
+        costs.append(model.family.mean(expected_cost(model, np.log(z), beta)))
+    return {"scale": scales, "beta_mean": np.array(betas), "cost": np.array(costs)}
 
 
 def cost_on_curves(model: CodeModel, curves: Curves, log_z: Array) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -13,6 +14,7 @@ from calibrate.calibration.cases.beta import MOMENT_METHODS
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.design_values import DesignValues, design_values, least_size_warnings
 from calibrate.calibration.factor_sets import FactorSet, assess, failure
+from calibrate.calibration.level_4 import cost_curve
 from calibrate.calibration.objective import Objective
 from calibrate.calibration.optimise.optimiser import FirstCurves, Optimum, first_curves, optimise
 from calibrate.calibration.sampled_proposal import sampled_proposal
@@ -22,6 +24,7 @@ from calibrate.calibration.study.study import LEVEL_NAMES, Study
 from calibrate.calibration.targets import make_objective, stated_targets
 from calibrate.calibration.verification import Check, Verification
 from calibrate.errors import InputError, NoAnswerError
+from calibrate.model.arrays import Array
 from calibrate.model.expressions.program import evaluate
 from calibrate.progress import Progress, silent
 
@@ -82,6 +85,11 @@ class Outcome:
         """Whether every case has its β today, and its target."""
         return not np.isnan(self.sets["current"].objective)
 
+    @cached_property
+    def cost_curve(self) -> dict[str, Array]:
+        proposal = self.sets[self.proposed]
+        return cost_curve(self.model, proposal.z, proposal.material)
+
     def attempt(self, work: Callable[[], T]) -> T | None:
         """Do a further piece of work, whose failure does not lose the rest."""
         try:
@@ -131,7 +139,9 @@ def examined(calibration: Outcome, options: Options, progress: Progress = silent
 def _own_samples(outcome: Outcome) -> Verification:
     model, proposed = outcome.model, outcome.proposed
     sets = {n: verification.sampled_set(model, model, s, s.beta) for n, s in outcome.sets.items()}
-    found = Verification(model.family.positions, sets, outcome.objective.floors)
+    found = Verification(
+        model.family.positions, sets, outcome.objective.floors, outcome.study.free_factors
+    )
     if outcome.optimum.failure or not outcome.has_objective:
         return found
     return replace(found, factors=outcome.sets[proposed].factors, proposal=sets[proposed])
@@ -151,7 +161,7 @@ def _verified(outcome: Outcome, progress: Progress) -> Verification:
         progress("Checking by sampling", number / 3)
         sampled[name] = assess(sampler, chosen.factors)
         sets[name] = verification.sampled_set(model, sampler, sampled[name], chosen.beta)
-    found = Verification(sampler.family.positions, sets, floors)
+    found = Verification(sampler.family.positions, sets, floors, outcome.study.free_factors)
     if outcome.optimum.failure or any(np.isnan(one.beta_mean) for one in sampled.values()):
         return found
     today, best = sampled["current"], sampled[outcome.proposed]

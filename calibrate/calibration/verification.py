@@ -1,12 +1,13 @@
 """The check of FORM or SORM by sampling: of every case, or of a sample of a large family."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from calibrate.calibration.cases.code_model import CodeModel
 from calibrate.calibration.factor_sets import FactorSet
+from calibrate.calibration.study.factors import Factor
 from calibrate.model.arrays import Array
 from calibrate.reliability.form.curvature import principal_curvatures
 
@@ -52,6 +53,8 @@ class Verification:
     """Today's, and the proposed one."""
     floors: Array | None
     """The lowest β allowed in each case, if there is one."""
+    free: Sequence[Factor]
+    """The factors that are calibrated."""
     factors: dict[str, float] | None = None
     """The proposal that the sampled β gives, if there is one."""
     proposal: SampledSet | None = None
@@ -59,10 +62,11 @@ class Verification:
     """Why the sampled β gives none."""
 
     def changes(self, proposed: FactorSet) -> bool:
-        """Whether the sampled β gives other factors than these."""
+        """Whether the sampled β gives other factors than these: by a step, if they have one."""
         ours = self.factors or proposed.factors
         return any(
-            abs(ours[name] - x) > 0.99 * _SAME_FACTOR for name, x in proposed.factors.items()
+            abs(ours[f.name] - proposed.factors[f.name]) > 0.99 * (f.step or _SAME_FACTOR)
+            for f in self.free
         )
 
 

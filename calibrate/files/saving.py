@@ -15,9 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from calibrate.errors import InputError
-from calibrate.files.reading import patiently
+from calibrate.files.reading import OLD_OR_ENCRYPTED_START, ZIP_START, patiently
 from calibrate.files.seal import content_digest, read_seal
-from calibrate.files.tables.xlsx_file import OLD_OR_ENCRYPTED_START, ZIP_START
 
 _IN_USE = "is open in another program, or is read-only"
 

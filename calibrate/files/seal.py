@@ -42,12 +42,12 @@ def read_seal(path: Path) -> Seal:
     with path.open("rb") as file:
         try:
             with zipfile.ZipFile(file) as archive:
-                return _seal_of(archive)
+                return seal_of(archive)
         except Exception:  # zipfile lets through whatever its decompressors raise.
             return Seal(False, False, {})
 
 
-def _seal_of(archive: zipfile.ZipFile) -> Seal:
+def seal_of(archive: zipfile.ZipFile) -> Seal:
     def text(name: str) -> str:
         if name not in archive.namelist():
             return ""

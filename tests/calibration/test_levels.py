@@ -107,6 +107,13 @@ def test_the_life_quality_floor_overrules_a_cheaper_design():
     assert run(level_4(beta_min="lqi-medium")).optimal.beta == pytest.approx([3.7], abs=1e-5)
 
 
+@pytest.mark.parametrize(("z_range", "end"), [([1, 2.2], 2.2), ([4, 9], 4)])
+def test_the_cheapest_design_keeps_to_z_range(z_range, end):
+    printed = run(level_4(z_range=z_range)).to_dict()  # Unbounded, it is near z = 2.5.
+    assert printed["cases"][0]["target_beta"] == pytest.approx(np.log(end) / PAIR_SIGMA)
+    assert printed["sets"]["optimal"]["z"] == pytest.approx([end], abs=1e-4)
+
+
 def test_a_cost_without_a_lowest_point_is_refused():
     with pytest.raises(cal.NoAnswerError, match="no lowest point"):
         run(level_4() | {"cost": "pf + 1 / z"})

@@ -1,5 +1,7 @@
 """The sampled β of every case, against closed forms and quadratures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
@@ -161,3 +163,11 @@ def test_a_large_family_is_checked_on_a_stated_sample(monkeypatch):
     best = optimize.minimize_scalar(lambda z: weights @ (exact(z) - 3.5) ** 2, bounds=(3, 5)).x
     assert printed["sampled_proposal"]["factors"]["size"] == pytest.approx(best, abs=0.02)
     assert result.cases["sampled β today"].isna().sum() == 400 - checked.sum()
+
+
+def test_a_change_of_one_fine_step_counts():
+    free = {"size": {"value": 4, "min": 3, "max": 6, "step": 0.005}}
+    outcome = run(study("A + B", 0, factors=free))._outcome
+    proposed = outcome.sets["rounded"]
+    moved = replace(outcome.verification, factors={"size": proposed.factors["size"] + 0.005})
+    assert moved.changes(proposed) and not outcome.verification.changes(proposed)

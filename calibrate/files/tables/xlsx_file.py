@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element, fromstring
 
 from calibrate.errors import InputError, listing, suggestion
 from calibrate.files.reading import OLD_OR_ENCRYPTED_START, SAVE_AS, ZIP_START, is_workbook
-from calibrate.files.seal import _seal_of as seal_of
+from calibrate.files.seal import seal_of
 from calibrate.files.tables.grid import (
     Cell,
     Grid,

@@ -56,6 +56,8 @@ def in_tails(limit_state: LimitState, points: DesignPoints) -> Starts:
 
 def _while_acting(limit_state: ExpressionLimitState, count: int) -> Starts:
     """A load that is 0 at its median has no slope there: try each where it acts, and then all."""
+    if not any(isinstance(one.family, Maximum) for one in limit_state.marginals.values()):
+        return
     together = np.zeros((limit_state.dimension, count))
     for variable, marginal in enumerate(limit_state.marginals.values()):
         if isinstance(marginal.family, Maximum):

@@ -6,11 +6,11 @@ from dataclasses import asdict
 from typing import Any
 
 from calibrate.calibration.cautions import unconfirmed
-from calibrate.calibration.cost_curve import cost_curve
+from calibrate.calibration.design_value_summary import fixed_alpha_effect, quantities, summaries
 from calibrate.calibration.design_values import DesignValues
 from calibrate.calibration.factor_sets import FactorSet, governing_combinations
 from calibrate.calibration.run import Outcome
-from calibrate.reports.calibration import design_values, sampled
+from calibrate.reports.calibration import sampled
 from calibrate.reports.calibration.by_leading import beta_by_leading
 from calibrate.reports.json_output import Ready, jsonable
 
@@ -45,16 +45,16 @@ def calibration_json(outcome: Outcome) -> dict[str, Any]:
     if outcome.objective.floors is not None:
         result["floors"] = outcome.objective.floors
     if study.level == 4 and outcome.has_objective:
-        result["cost_curve"] = cost_curve(outcome)
+        result["cost_curve"] = outcome.cost_curve
     if found := outcome.design_values:
         result["design_values"] = Ready(list(_design_values(outcome, found)))
         result["design_value_summary"] = [
             {"variable": s.variable, "row": s.row, "role": s.role}
             | {key: asdict(spread) for key, spread in s.spreads.items()}
-            for s in design_values.summaries(outcome, found)
+            for s in summaries(model, found)
         ]
         lists = {"beta": found.fixed_beta, "z": found.fixed_z}
-        result["fixed_alpha"] = design_values.fixed_alpha_effect(outcome, found) | lists
+        result["fixed_alpha"] = fixed_alpha_effect(model, found) | lists
     if outcome.sensitivity:
         result["sensitivity"] = asdict(outcome.sensitivity)
     if outcome.levels:
@@ -90,7 +90,7 @@ def _cases(outcome: Outcome) -> list[dict[str, Any]]:
 def _design_values(outcome: Outcome, found: DesignValues) -> Iterator[dict[str, Any]]:
     model = outcome.model
     situations = model.situations
-    matrices = {key: matrix.T.tolist() for key, matrix in design_values.quantities(found).items()}
+    matrices = {key: matrix.T.tolist() for key, matrix in quantities(found).items()}
     for at in situations.in_case_order.tolist():
         entry: dict[str, Any] = {"case": int(situations.case[at])}
         entry |= {"leading": situations.leading[at] or None, "z": float(found.z[at])}

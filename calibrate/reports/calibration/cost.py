@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from calibrate.calibration.cost_curve import cost_curve
 from calibrate.calibration.run import Outcome
 from calibrate.limits import MAX_CASES_IN_WORKBOOK
 from calibrate.reports.calibration import wording
@@ -12,7 +11,7 @@ _SHOWN_IN_TERMINAL = 20
 
 
 def cost_sheet(outcome: Outcome) -> Sheet:
-    model, objective, curve = outcome.model, outcome.objective, cost_curve(outcome)
+    model, objective, curve = outcome.model, outcome.objective, outcome.cost_curve
     cases = range(min(len(model.family), MAX_CASES_IN_WORKBOOK))
     columns: dict[str, Cells] = {"cheapest β": objective.targets}
     if objective.floors is not None:
