@@ -12,6 +12,7 @@ import openpyxl
 
 import calibrate as cal
 from calibrate.files.members.member_list import Reading, read_member_list
+from calibrate.files.tables.grid import Unreadable
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "lists"
 LISTS = (
@@ -97,7 +98,7 @@ def try_twice(path: Path, bracing: Path | None = None) -> None:
     """Read a file, and check one in five. Of fewer, check the report: it must say the same."""
     lot = crc32((bracing or path).read_bytes())
     fill = {"SDS": 1, "rho": 1.3} if lot // 100 % 2 else {}
-    read_member_list([path], Reading(fill=fill, bracing=bracing))
+    source = read_member_list([path], Reading(fill=fill, bracing=bracing))
     if lot % 5:
         return
     options = {"asce": "7-22", "wind": "both"} if lot // 200 % 2 else {}
@@ -114,7 +115,8 @@ def try_twice(path: Path, bracing: Path | None = None) -> None:
         if any(not member.error for member in first):
             raise AssertionError(f"the report is refused: {error}") from None
         raise
-    if any(member.member.startswith(("=", "#N", "#D")) for member in first):
+    labels = (typed.cell for row in source.rows for typed in row.typed.get("member", ()))
+    if any(isinstance(label, Unreadable) for label in labels):
         return  # A label that was an error is a text in the report.
     found = [
         [(m["ratio"] and f"{m['ratio']:.6g}", m["code_gaps"]) for m in result.to_dict()["members"]]

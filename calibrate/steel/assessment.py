@@ -89,7 +89,7 @@ def _outcomes(
                     warnings=tuple(likely_mistakes(rows, basis.reverses_wind)),
                 )
             else:
-                yield _checked(replace(outcome, shape=int(own)), results, candidate)
+                yield _checked(outcome, int(own), results, candidate)
 
 
 def _lacking_lengths(outcome: MemberOutcome, results: Results, candidate: int) -> MemberOutcome:
@@ -119,19 +119,19 @@ def _lacking_lengths(outcome: MemberOutcome, results: Results, candidate: int) -
     )
 
 
-def _checked(outcome: MemberOutcome, results: Results, candidate: int) -> MemberOutcome:
+def _checked(outcome: MemberOutcome, shape: int, results: Results, candidate: int) -> MemberOutcome:
     checks, part = results.checks(candidate), results.parts[candidate]
     stations, at = results.stations, part.start
     beam = outcome.sections[0].beam
     if not checks:
         cure, column = ("w_D, w_L", "span") if beam else ("M_D, P_D", "")
         error = f"there is no load. Give {cure} and so on."
-        return replace(outcome, shape=None, error=error, error_column=column)
+        return replace(outcome, error=error, error_column=column)
     span = None
     if beam:
         Ix, SDS = float(results.batch.sections.Ix[at]), float(stations.SDS[at])
         span = LoadedSpan(beam, stations.span_loads[..., at], Ix, SDS, results.basis)
-    outcome = replace(outcome, checks=checks, span=span)
+    outcome = replace(outcome, shape=shape, checks=checks, span=span)
     return remarks.with_remarks(outcome, results, candidate)
 
 

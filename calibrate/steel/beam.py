@@ -67,6 +67,12 @@ class Beam:
         curves = self._deflection_curves
         return np.asarray(curves.T[np.abs(loads @ curves).argmax(axis=-1)])
 
+    def greatest_deflection(self, loads: Array) -> Array:
+        """For loads (..., 2), EI times the deflection at the place where each deflects most."""
+        if not self.point_at:
+            return np.asarray(loads[..., 0] * self._deflection_curves[0, 0])
+        return np.asarray((self.peak_deflection(loads) * loads).sum(axis=-1))
+
     @cached_property
     def _deflection_curves(self) -> Array:
         if self.point_at:

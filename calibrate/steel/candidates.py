@@ -10,7 +10,7 @@ import numpy as np
 from calibrate.model.arrays import Array, Index
 from calibrate.steel.shapes import Sections
 from calibrate.steel.span_stations import moved_to_peaks
-from calibrate.steel.stations import DEAD, MY, UNIFORM, M, P, Stations, V
+from calibrate.steel.stations import DEAD, MY, POINT, UNIFORM, M, P, Stations, V
 
 _FORM_BATCH, _FORM_COST = 20_000, 9  # A candidate takes as much memory as this many stations.
 _KIP_PER_INCH = 1 / 12_000  # One pound a foot.
@@ -36,7 +36,8 @@ class Candidates:
         if stations.reach.any():
             moved, influence = moved_to_peaks(influence, stations.reach, stations.peak_of, loads)
             position = position + moved
-        effects[[M, V]] += np.einsum("eks,lks->els", influence, loads)
+        for effect, (per_uniform, per_point) in zip((M, V), influence, strict=True):
+            effects[effect] += per_uniform * loads[:, UNIFORM] + per_point * loads[:, POINT]
         moved_to = {"position": position, "influence": influence}
         loaded = replace(stations, span_loads=loads, effects=effects, **moved_to)
         return cls(loaded, sections, candidate)

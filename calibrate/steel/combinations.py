@@ -1,6 +1,7 @@
 """Load combinations as rows of factors, from the formulas of the code or of a study."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -97,6 +98,11 @@ def on_span(combinations: Array, SDS: float) -> Array:
 
 def label(factors: Array) -> str:
     """A combination `with_site`, as engineers write it: 1.2D + 1.6L."""
-    pairs = zip(factors.tolist(), (*LOADS, EARTHQUAKE), strict=True)
+    return _label(*factors.tolist())
+
+
+@lru_cache(maxsize=1000)
+def _label(*factors: float) -> str:
+    pairs = zip(factors, (*LOADS, EARTHQUAKE), strict=True)
     terms = " + ".join(f"{round(f, 4)}{load}" for f, load in pairs if f)
     return terms.replace("+ -", "− ") or "no load"

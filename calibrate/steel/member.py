@@ -197,7 +197,7 @@ class Member:
                     f"{gross:g} in² ({gross * 645.16:,.1f} mm²). Check it, and its unit.",
                     path=("An",),
                 )
-        if not self.has_tension or not {"An", "U"} & given.keys():
+        if not {"An", "U"} & given.keys() or not self.has_tension:
             return
         for name in sorted({"An", "U"} - given.keys()):
             message = f"rupture needs both An and U. Give {name} too, or leave both out."

@@ -23,8 +23,9 @@ def likely_mistakes(sections: Sequence[Member], reverses_wind: bool) -> Iterator
     if member.exported:
         return
     yield from _of_span(member) if "span" in member.given else _of_moment_signs(sections)
-    yield from _of_axial_signs(sections, reverses_wind)
-    if "span" in member.given and not reverses_wind:
+    if any(row.has_effect("P") for row in sections):
+        yield from _of_axial_signs(sections, reverses_wind)
+    if "span" in member.given and not reverses_wind and member.has_load("W"):
         yield from _of_uplift(member)
 
 
@@ -95,15 +96,17 @@ def _of_span(member: Member) -> Iterator[str]:
             "a point load on a support goes into its reaction alone. point_at is a distance from "
             "the left or fixed end."
         )
+    if not member.has_effect("P"):
+        return
     may_be_point_load = _values([member], "P", _GRAVITY) and not member.has_effect("point")
     if may_be_point_load:
         yield "P is taken as an axial force. For a point load, give point_D, point_L and point_at."
     KLx = given.get("KLx", beam.deflection_length)
     is_short = KLx * _SLACK < beam.deflection_length and (KLx or not may_be_point_load)
-    if is_short and member.has_effect("P"):
+    if is_short:
         length = "twice the cantilever" if beam.is_cantilever else "the span"
         yield f"KLx is less than {length}, which overstates Pn and understates B1. Check it."
-    if given.get("Cmx", 1) < 1 and member.has_effect("P"):
+    if given.get("Cmx", 1) < 1:
         yield "Cmx is under 1, but a member loaded between its ends takes 1 (Appendix 8)."
 
 
@@ -138,10 +141,9 @@ def _of_moment_signs(sections: Sequence[Member]) -> Iterator[str]:
 def _of_axial_signs(sections: Sequence[Member], reverses_wind: bool) -> Iterator[str]:
     given, gravity = sections[0].given, _values(sections, "P", _GRAVITY)
     has_net_section = bool({"An", "U"} & given.keys())
-    has_force = any(row.has_effect("P") for row in sections)
     has_tension = any(row.has_tension for row in sections)
     has_tension |= reverses_wind and bool(_values(sections, "P", "W"))
-    if has_net_section and has_force and not has_tension:
+    if has_net_section and not has_tension:
         yield "An and U are not used, since every P is compression. Tension is negative."
     forces = gravity or _values(sections, "P", "" if reverses_wind else "W")
     if forces and max(forces) < 0 and (given.get("KLx") or given.get("KLy")):

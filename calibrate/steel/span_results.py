@@ -49,7 +49,7 @@ class LoadedSpan:
     @cached_property
     def deflections(self) -> Array:
         """By load, the greatest under its service value; downward positive."""
-        greatest = (self.beam.peak_deflection(self.loads) * self.loads).sum(axis=1)
+        greatest = self.beam.greatest_deflection(self.loads)
         return np.asarray(service_factors(self.basis) * greatest / (E * self.Ix))
 
     def diagrams(self) -> Diagrams:

@@ -120,7 +120,8 @@ def _as_given(members: Sequence[Sequence[Member]], shapes: ShapeTable, basis: Ba
     earthquake = np.array([column(f"{effect}_{EARTHQUAKE}", 0) for effect in EFFECTS])
     uniform = by_load("w") + by_load("q") * column("tributary", 0)
     span_loads = np.stack([uniform, by_load("point")], axis=1)
-    deflection, allowed = _deflections(rows, span_loads)
+    limits = np.array([column("deflection_limit"), column("total_deflection_limit")])
+    deflection, allowed = _deflections(rows, span_loads, limits)
     position, influence = uniform_span(span, column("support", 0))
     gross = [np.nan if row.shape is None else shapes.sections.A[row.shape] for row in rows]
     return Stations(
@@ -162,19 +163,18 @@ def _as_given(members: Sequence[Sequence[Member]], shapes: ShapeTable, basis: Ba
     )
 
 
-def _deflections(rows: Sequence[Member], span_loads: Array) -> tuple[Array, Array]:
-    deflection, allowed = np.zeros((len(LOADS), len(rows))), np.full((2, len(rows)), np.nan)
+def _deflections(rows: Sequence[Member], span_loads: Array, limits: Array) -> tuple[Array, Array]:
+    """`limits` is (2, rows): deflection_limit and total_deflection_limit, or NaN."""
+    deflection, length = np.zeros((len(LOADS), len(rows))), np.full(len(rows), np.nan)
     for at, row in enumerate(rows):
         if beam := row.beam:
-            limit, loads = row.given.get("deflection_limit"), span_loads[..., at]
-            # The default limit is that of a floor, which no roof is held to under snow.
-            limited = [LIVE, ROOF_LIVE, SNOW] if limit else [LIVE, ROOF_LIVE]
-            greatest = np.abs((beam.peak_deflection(loads) * loads).sum(axis=1))
-            deflection[limited, at] = greatest[limited]
-            total = row.given.get("total_deflection_limit", np.nan)
-            limits = np.array([limit or DEFAULT_DEFLECTION_LIMIT, total])
-            allowed[:, at] = beam.deflection_length / limits
-    return deflection, allowed
+            deflection[:, at] = beam.greatest_deflection(span_loads[..., at])
+            length[at] = beam.deflection_length
+    is_default = np.isnan(limits[0])
+    # The default limit is that of a floor, which no roof is held to under snow.
+    deflection[[DEAD, WIND]] = deflection[SNOW, is_default] = 0
+    limits = np.array([np.where(is_default, DEFAULT_DEFLECTION_LIMIT, limits[0]), limits[1]])
+    return np.abs(deflection), length / limits
 
 
 def _repeated(stations: Stations, counts: Array) -> tuple[Stations, Array]:

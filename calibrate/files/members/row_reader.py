@@ -121,9 +121,9 @@ class RowReader:
             saved = []
             for typed in cells:
                 try:
-                    with under(name):
-                        saved.append(self._read_cell(name, typed, reading, row))
+                    saved.append(self._read_cell(name, typed, reading, row))
                 except InputError as error:
+                    error.path = (name, *error.path)
                     error.place = typed.place() if typed.place else ""
                     row.refuse(error)
                     # Marked, or it might pass for a plain number when the report is checked.
@@ -220,7 +220,7 @@ class RowReader:
         if kind in LOAD_KINDS and abs(value) < ROUND_OFF:
             return 0.0
         metric = self._first.get(SI) or self.metric_name or (self._system == SI and "the export")
-        if amount.unit is None and value and metric and kind not in ("", TEXT):
+        if metric and amount.unit is None and value and kind not in ("", TEXT):
             si, us = (shown_unit(kind, system).name for system in (SI, US))
             raise InputError(
                 f"'{metric}' is metric, so every quantity must name its unit. Write "

@@ -181,6 +181,7 @@ def steel_grade(cell: object) -> tuple[float, float] | None:
     return float(Fy), float(grades[Fy])
 
 
+@lru_cache(maxsize=1000)
 def shape_and_studs(cell: str) -> tuple[str, bool]:
     """A shape's name without the studs and camber that plans write after it, and with its W."""
     match = _SHAPE.fullmatch(cell.translate(_SIGNS).strip()) if len(cell) <= _LONGEST else None

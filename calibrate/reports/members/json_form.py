@@ -1,5 +1,6 @@
 """Checked members as the object that `--json` prints."""
 
+from itertools import compress
 from typing import Any
 
 from scipy import special
@@ -74,10 +75,11 @@ def member_json(checked: Checked, entry: Entry) -> dict[str, Any]:
 def _span_json(checked: Checked, span: LoadedSpan | None) -> dict[str, Any]:
     if span is None:
         return {"reactions": None, "deflections": None}
-    acting = {load: at for at, load in enumerate(LOADS) if span.loads[at].any()}
+    acts = [any(parts) for parts in span.loads.tolist()]
 
     def by_load(values: Array, kind: str) -> dict[str, float]:
-        return {load: checked.value(values[at], kind) for load, at in acting.items()}
+        pairs = compress(zip(LOADS, values.tolist(), strict=True), acts)
+        return {load: checked.value(value, kind) for load, value in pairs}
 
     reactions = {end: by_load(R, REACTIONS[end][1]) for end, R in span.reactions().items()}
     return {"reactions": reactions, "deflections": by_load(span.deflections, "size")}
