@@ -138,3 +138,21 @@ def test_percentages_mean_what_they_show(fit, text, mean, bias, unit):
     found = fit(text).to_dict()
     (group,) = found["groups"]
     assert (group["mean"], group["bias"], found["unit"]) == pytest.approx((mean, bias, unit))
+
+
+def test_a_ratio_of_percentages_typed_in_both_ways(fit):
+    result = fit("measured [%],predicted [%]|21%,20|24%,20|21%,20|22%,20")
+    assert result.to_dict()["groups"][0]["bias"] == pytest.approx(1.1)
+
+
+@pytest.mark.parametrize(
+    ("headings", "options"),
+    [
+        ("year,failures,survivors", {}),
+        ("age,failures,survivors", {}),
+        ("time,failures,suspensions", {"kind": "life"}),
+    ],
+)
+def test_the_counts_of_a_life_table_are_no_ages(fit, headings, options):
+    with pytest.raises(Question, match="'failures'"):
+        fit(f"{headings}|1,3,97|2,5,92|3,8,84|4,12,72|5,20,52", **options)

@@ -116,9 +116,7 @@ class Workbook:
     def rows(self, name: str) -> Iterator[Line]:
         """The rows that are not empty, one by one, for a very long sheet or a look at its top."""
         found = self._existing(name)
-        plain = Style(is_struck=True, is_bold=True)
-        styles = self._styles.items()
-        others = [k for k, style in styles if style._replace(is_struck=True, is_bold=True) != plain]
+        others = [key for key, style in self._styles.items() if style.changes_meaning]
         with self._refusing_damage(), self._archive.open(self._sheets[found]) as sheet:
             last = yield from plain_rows(sheet, self._texts, others, _column_index)
         if last is not None:

@@ -29,6 +29,11 @@ class Style(NamedTuple):
     is_struck: bool = False
     is_bold: bool = False
 
+    @property
+    def changes_meaning(self) -> bool:
+        """Whether a number in this style is more than its saved value."""
+        return self.is_date or self.is_percentage or self.is_scaled or bool(self.unit)
+
 
 class Struck(str):
     """A text of which runs have a type of their own, some of them struck out."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from calibrate.errors import InputError, listing
+from calibrate.errors import Choice, InputError, Question, listing
 from calibrate.files.tables.grid import as_text
 from calibrate.files.tables.tabular import DataTable
 from calibrate.files.test_data import data_columns as columns
@@ -20,6 +20,7 @@ from calibrate.files.test_data.life_columns import (
     unit_of_age,
 )
 from calibrate.files.test_data.survivors import (
+    NONE,
     Survivors,
     signs,
     state_of,
@@ -112,6 +113,14 @@ def _check_unread(
     used = set(range(len(table.headings))) - set(unread)
     warnings = columns.count_warnings(table, used)
     for at in unread:
+        if not is_told and _may_count_units(table, at):
+            message = (
+                "this column may count the units at each age. If so, give a row for each age and "
+                "status, with the columns 'time', 'status' (TTF or TTC) and 'count'. With "
+                f"--survived {NONE}, each row counts as one failure."
+            )
+            choice = Choice("Each row is one failure", "survived", NONE)
+            raise Question(message, place=table.place(None, at), choices=[choice])
         if folded(table.headings[at]) in ("entry", "start", "starttime", "entrytime", "entryage"):
             note = "this was not read: every unit is taken to have been watched from age 0."
             warnings.append(f"{table.place(None, at)}: {note}")
@@ -126,6 +135,14 @@ def _check_unread(
                 f"{table.place(None, sign.column)}: {sign.finding}, and was not read.{cure}"
             )
     return warnings
+
+
+def _may_count_units(table: DataTable, column: int) -> bool:
+    """Whether it is headed like `failures` or `survivors`, and has a whole number in each row."""
+    numbers = table.amounts(column)
+    is_whole = len(numbers) == len(table.rows) and not any(number % 1 for number in numbers)
+    is_headed = life_status.heading_meaning(table.headings[column]) in ("failed", "survived")
+    return is_headed and is_whole and not set(numbers) <= {0, 1}
 
 
 def _side_by_side(table: DataTable, failures: int, survivors: int) -> tuple[Array, Array, Array]:

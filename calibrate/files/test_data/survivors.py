@@ -71,7 +71,10 @@ def evident_survivors(
     headings = {life_status.heading_meaning(table.headings[at]): at for at in numeric}
     if len(numeric) == 2 and {"failed", "survived"} == headings.keys():
         has_ages = all(set(table.amounts(at)) - {0, 1} for at in numeric)
-        return Survivors(True, {}, headings["survived"]) if has_ages else Survivors()
+        # Beside a column such as 1, 2, 3, they may be the counts of a life table.
+        others = set(range(len(table.headings))) - {*numeric, *taken}
+        are_alone = not any(map(table.amounts, others))
+        return Survivors(True, {}, headings["survived"]) if has_ages and are_alone else Survivors()
     if ages is None or life_status.has_status(table):
         return Survivors()
     for at in range(len(table.headings)):

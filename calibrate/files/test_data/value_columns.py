@@ -91,12 +91,17 @@ def take_units_from_cells(table: DataTable) -> None:
 
 
 def settle_percentages(table: DataTable) -> None:
-    """Under a heading in %, `21%` is 21 beside plain numbers. With none, the cells are shares."""
-    for at in [at for at, unit in enumerate(table.units) if unit == "%"]:
-        numbers = {r: x for r, row in enumerate(table.rows) if isinstance(x := row[at], float)}
-        shares = [row for row in numbers if table.is_percentage(row, at)]
-        if shares and len(shares) == len(numbers):
-            table.units[at] = ""
-        else:
-            for row in shares:
-                table.rows[row][at] = float(f"{100 * numbers[row]:.15g}")
+    """Under headings in %, `21%` is 21 beside plain numbers. With none, the cells are shares."""
+    columns = [at for at, unit in enumerate(table.units) if unit == "%"]
+    numbers = {
+        (row, at): cell
+        for at in columns
+        for row, cells in enumerate(table.rows)
+        if isinstance(cell := cells[at], float)
+    }
+    shares = [spot for spot in numbers if table.is_percentage(*spot)]
+    if len(shares) < len(numbers):
+        for row, at in shares:
+            table.rows[row][at] = float(f"{100 * numbers[row, at]:.15g}")
+    elif shares:
+        table.units = ["" if unit == "%" else unit for unit in table.units]
