@@ -163,7 +163,7 @@ STUDIES = st.fixed_dictionaries(
 
 @given(STUDIES)
 def test_any_study_is_the_same_as_a_workbook_and_as_toml(study):
-    from_sheets = parse_document(document_workbook(study), Path("a.xlsx"), as_written=True).data
+    from_sheets = parse_document(document_workbook(study), Path("a.xlsx")).data
     assert canonical(from_sheets) == canonical(study)
     from_toml = parse_document(toml_text(from_sheets).encode(), Path("a.toml")).data
     assert digest(from_toml) == digest(study)
