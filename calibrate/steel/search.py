@@ -119,6 +119,10 @@ class _Search:
             kept = kept[np.argsort(self._rank(member[kept], shape[kept]), kind="stable")]
             best = kept[np.unique(member[kept], return_index=True)[1]]
             member, shape = member[best], shape[best]
+            # An equally heavy shape outside the window may have a lower ratio.
+            rival = self._lightest(member, 1)[:, 0]
+            is_best = self._rank(member, shape) <= self._rank(member, rival)
+            member, shape = member[is_best], shape[is_best]
             passes = self.count[member] == 1
             passes[~passes] = meets(member[~passes], shape[~passes], None)
             found[member[passes]] = shape[passes]

@@ -72,3 +72,9 @@ def test_a_member_is_the_same_alone_and_in_a_list(searched):
         alone = cal.check_member(**ROWS[name])
         assert alone.beta == pytest.approx(searched[name].beta, abs=1e-6)
         assert alone.lightest_for_target == searched[name].lightest_for_target
+
+
+def test_of_equally_heavy_shapes_that_meet_the_target_the_lowest_ratio_wins():
+    # Over Lb = 12 ft the wider flange of W10X22 is the stronger: 0.77 against 0.87 for W14X22.
+    beam = cal.check_member("W12x26", M_D=25.2, M_Lr=23.4, M_S=19.2, Lb=12, Cb=1.3)
+    assert beam.lightest_for_target == "W10X22"

@@ -7,11 +7,11 @@ from calibrate.errors import InputError, listing
 from calibrate.files.members.export.saved_forces import FORCES_SHEET
 from calibrate.files.members.heading_words import EXPECTED, LOAD_HEADINGS
 from calibrate.files.members.member_settings import SETTINGS_SHEET, settings_in
-from calibrate.files.reading import read_bytes
+from calibrate.files.reading import is_workbook, read_bytes
 from calibrate.files.tables.csv_file import csv_grid
 from calibrate.files.tables.header import SAMPLE_LINES, expected_count
 from calibrate.files.tables.tabular import DataTable, read_table
-from calibrate.files.tables.xlsx_file import Workbook, is_workbook
+from calibrate.files.tables.xlsx_file import Workbook
 from calibrate.steel.basis import Settings
 
 LIST_SHEET = "Member list"
