@@ -6,25 +6,13 @@
 """
 
 import argparse
-import os
-import statistics
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
+
+from timing import OURS, command, median
 
 STUDY = 'code = "en1990"\n[cases]\na_G = {{ from = 0.6, to = 1.0, count = {} }}\n'
 CASES_A_VALUE = 270
-
-
-def timed(command, folder, *flags):
-    """Seconds on the clock, and of the processor."""
-    before, start = os.times(), time.perf_counter()
-    words = [*command, "run", "study.toml", *flags]
-    subprocess.run(words, cwd=folder, capture_output=True, check=True)
-    wall, after = time.perf_counter() - start, os.times()
-    return wall, sum(after[2:4]) - sum(before[2:4])
 
 
 def main():
@@ -33,7 +21,7 @@ def main():
     parser.add_argument("--values", type=int, default=37)
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
-    commands = {"this": [sys.executable, "-m", "calibrate"]}
+    commands = {"this": OURS}
     commands |= {"other": [options.against]} if options.against else {}
     jobs = {"with its report": (), "without": ("--no-report",)}
     times = {(name, job): [] for name in commands for job in jobs}
@@ -41,10 +29,12 @@ def main():
         for (name, job), found in times.items():
             with tempfile.TemporaryDirectory() as folder:
                 Path(folder, "study.toml").write_text(STUDY.format(options.values), "utf-8")
-                found.append(timed(commands[name], folder, *jobs[job]))
+                found.append(
+                    command(folder, "run", "study.toml", *jobs[job], program=commands[name])
+                )
     print(f"{options.values * CASES_A_VALUE:,} cases, median of {options.runs}")
-    medians = {key: [*map(statistics.median, zip(*t, strict=True))] for key, t in times.items()}
-    for (name, job), (wall, processor) in medians.items():
+    medians = {key: median(runs) for key, runs in times.items()}
+    for (name, job), (wall, processor, *_) in medians.items():
         print(f"{name}, {job}: {wall:.2f} s ({processor:.2f} s of processor time)")
     if options.against:
         ratio = medians["this", "with its report"][0] / medians["other", "with its report"][0]

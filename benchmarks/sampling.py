@@ -7,7 +7,6 @@ python benchmarks/sampling.py --against PATH_OF_THE_1.0.0_COMMAND
 import argparse
 import json
 import statistics
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -15,20 +14,16 @@ from pathlib import Path
 import eurocode_peers as eurocode
 import numpy as np
 import tomli_w
-from speed import PEERS, clocked, peer_time
+from speed import PEERS, peer_time
+from timing import OURS, clocked, command, median
 
 ERROR = 0.003  # The standard error of β.
-OURS = (sys.executable, "-m", "calibrate")
 
 
-def command(program, folder, runs, *words):
+def timed_run(program, folder, runs, *words):
     """The median time, and the JSON."""
-    line = [*program, "run", *words, "--json"]
-    timed = [
-        clocked(lambda: subprocess.run(line, cwd=folder, capture_output=True, check=True))
-        for _ in range(runs)
-    ]
-    return statistics.median(seconds for seconds, _ in timed), json.loads(timed[-1][1].stdout)
+    run = median(command(folder, "run", *words, "--json", program=program) for _ in range(runs))
+    return run.seconds, json.loads(run.printed)
 
 
 def openturns_sampler(case, block):
@@ -56,7 +51,7 @@ def openturns_sampler(case, block):
 def against_openturns(folder, growth, runs, peer_cases):
     grown = eurocode.study(growth, fixed=True) | {"method": "sampling"}
     Path(folder, "fixed.toml").write_text(tomli_w.dumps(grown), encoding="utf-8")
-    seconds, result = command(OURS, folder, runs, "fixed.toml", "--no-report")
+    seconds, result = timed_run(OURS, folder, runs, "fixed.toml", "--no-report")
     beta, error = (np.array(result["sets"]["current"][k]) for k in ("beta", "beta_sampled_error"))
     cases, times = list(eurocode.cases(grown)), []
     some = np.linspace(0, len(cases) - 1, peer_cases).astype(int)
@@ -74,10 +69,10 @@ def against_openturns(folder, growth, runs, peer_cases):
 
 
 def against_release(folder, code, release, runs):
-    before, _ = command([release], folder, runs, code, "-o", "before.xlsx")
+    before, _ = timed_run([release], folder, runs, code, "-o", "before.xlsx")
     Path(folder, "sampled.toml").write_text(f'code = "{code}"\nmethod = "sampling"\n', "utf-8")
-    seconds, result = command(OURS, folder, runs, "sampled.toml", "-o", f"{code}.xlsx")
-    checked = command(OURS, folder, 1, code, "--no-report")[1]["sampled_proposal"]["factors"]
+    seconds, result = timed_run(OURS, folder, runs, "sampled.toml", "-o", f"{code}.xlsx")
+    checked = timed_run(OURS, folder, 1, code, "--no-report")[1]["sampled_proposal"]["factors"]
     if checked != result["sets"]["rounded"]["factors"]:
         sys.exit(f"The two sampled proposals of {code} differ.")
     line = f"{code} by sampling: {seconds:.2f} s, {seconds / before:.2f} × 1.0.0's default (goal 2)"
@@ -85,7 +80,7 @@ def against_release(folder, code, release, runs):
 
 
 def against_pystra(folder, runs, step):
-    seconds, result = command(OURS, folder, runs, "en1990", "-o", "default.xlsx")
+    seconds, result = timed_run(OURS, folder, runs, "en1990", "-o", "default.xlsx")
     cases, today = list(eurocode.cases(eurocode.study())), result["sets"]["current"]
     if None in today["beta_sampled"]:
         sys.exit("A case was not checked.")

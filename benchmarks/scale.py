@@ -4,15 +4,13 @@ Run, on Linux: python benchmarks/scale.py [PYTHON]
 PYTHON is that of an environment with release 1.0.0, which is then timed on the larger study too.
 """
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import tomli_w
 from eurocode_peers import study
+from timing import command
 
 MOST_SECONDS, MOST_MEGABYTES, MOST_GROWTH = 60, 1000, 12
 MOST_MEGABYTES_LARGE, MOST_SHARE_OF_RELEASE = 2000, 0.5
@@ -23,13 +21,8 @@ def measured(growth, python=sys.executable):
     del data["labels"]  # Which 1.0.0 does not know.
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "grown.toml").write_text(tomli_w.dumps(data), encoding="utf-8")
-        words, start = [python, "-m", "calibrate", "run", "grown.toml"], time.perf_counter()
-        process = subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, encoding="utf-8")
-        printed = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, megabytes = time.perf_counter() - start, usage.ru_maxrss / 1000
-    if status:
-        sys.exit("The calibration failed.")
+        program = python, "-m", "calibrate"
+        seconds, _, megabytes, printed = command(folder, "run", "grown.toml", program=program)
     proposal = next(line for line in printed.splitlines() if line.startswith("Proposal"))
     print(f"{810 * growth:,} cases: {seconds:.1f} s, {megabytes:,.0f} MB. {proposal}")
     return seconds, megabytes

@@ -5,17 +5,15 @@ Each of our times is the median of five runs. Each peer gets its fastest options
 """
 
 import json
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from unittest import mock
 
 import eurocode_peers as eurocode
 import numpy as np
 import tomli_w
+from timing import clocked, command, median
 
 import calibrate as cal
 from calibrate.calibration.cases.code_model import CodeModel
@@ -31,15 +29,8 @@ PEERS = {
 SMALL_PROBLEM = Path(__file__).parents[1] / "examples" / "problems" / "three_lognormals.toml"
 
 
-def clocked(work):
-    start = time.perf_counter()
-    result = work()
-    return time.perf_counter() - start, result
-
-
 def median_time(work):
-    times, results = zip(*(clocked(work) for _ in range(RUNS)), strict=True)
-    return statistics.median(times), results[-1]
+    return median(clocked(work) for _ in range(RUNS))
 
 
 def peer_time(name, cases, ours):
@@ -55,11 +46,8 @@ def peer_time(name, cases, ours):
 
 
 def command_time(folder, *words):
-    line = [sys.executable, "-m", "calibrate", *map(str, words)]
-    seconds, done = median_time(
-        lambda: subprocess.run(line, cwd=folder, capture_output=True, check=True)
-    )
-    return seconds, done.stdout
+    run = median(command(folder, *words) for _ in range(RUNS))
+    return run.seconds, run.printed
 
 
 def main():

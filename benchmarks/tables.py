@@ -1,13 +1,12 @@
-"""A sweep and the splits of the Eurocode against a plain run, and the slowest code against it.
+"""A sweep and the splits of the Eurocode against a plain run, and the slowest codes against it.
 
 Run, on Linux: python benchmarks/tables.py [REPEATS]
 """
 
-import resource
-import subprocess
 import sys
 import tempfile
-import time
+
+import timing
 
 BARE = "--no-verify --no-report"
 SWEEP = "sweep en1990 --vary target_beta=3.3,3.8,4.3 --vary Q.cov=0.15,0.2,0.25,0.3,0.35"
@@ -15,24 +14,20 @@ SWEEP = "sweep en1990 --vary target_beta=3.3,3.8,4.3 --vary Q.cov=0.15,0.2,0.25,
 COMPARISONS = [
     (f"{SWEEP} {BARE}", f"run en1990 {BARE}", 4),
     (f"run en1990 --splits {BARE}", f"run en1990 {BARE}", 4),
-    ("run asce7", "run en1990", 2),
+    *((f"run {code}", "run en1990", 2) for code in ("asce7", "asce7_22", "en1990_psi")),
 ]
 
 
-def seconds(command):
-    """On the clock, and of the processor."""
+def timed(line):
     with tempfile.TemporaryDirectory() as folder:
-        words = [sys.executable, "-m", "calibrate", *command.split()]
-        used, start = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.perf_counter()
-        subprocess.run(words, cwd=folder, check=True, capture_output=True)
-        wall = time.perf_counter() - start
-        return wall, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - used
+        return timing.command(folder, *line.split())
 
 
 def main(repeats=5):
     commands = dict.fromkeys(command for *pair, _ in COMPARISONS for command in pair)
-    rounds = [{command: seconds(command) for command in commands} for _ in range(int(repeats))]
-    wall, cpu = ({c: min(times[c][at] for times in rounds) for c in commands} for at in (0, 1))
+    rounds = [{command: timed(command) for command in commands} for _ in range(int(repeats))]
+    medians = {c: timing.median(runs[c] for runs in rounds) for c in commands}
+    wall, cpu = ({c: run[at] for c, run in medians.items()} for at in (0, 1))
     for command, base, most in COMPARISONS:
         print(
             f"{command}\n  {wall[command]:.2f} s against {wall[base]:.2f} s for '{base}': "

@@ -1,9 +1,11 @@
 """Python callables, SciPy's distributions and executors."""
 
 import copy
+import ctypes
 import math
 import pickle
 import re
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -159,6 +161,10 @@ def test_an_executor_runs_every_call_and_changes_nothing():
         cal.form(in_plane(g), executor=pool)
 
 
+@pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"),
+    reason="Dask waits for a tick of the coarse clock of Windows, which Wine lacks",
+)
 def test_a_local_dask_cluster():
     distributed = pytest.importorskip("distributed")
 
