@@ -12,6 +12,7 @@ from calibrate.model.arrays import DEFAULT_SEED
 from calibrate.model.problem import Problem
 from calibrate.progress import Progress, silent
 from calibrate.reliability.lifetime.outcome import Outcome, solve_lifetime
+from calibrate.reports.chart_picture import SUFFIXES, save_charts
 from calibrate.reports.document import Report
 from calibrate.reports.lifetime import lifetime_charts, lifetime_json, lifetime_report
 
@@ -85,8 +86,6 @@ class LifetimeResult(Result):
         >>> cal.analyse(ageing).plot("ageing.svg").name
         'ageing.svg'
         """
-        from calibrate.reports.chart_picture import SUFFIXES, save_charts
-
         check_output(Path(path), SUFFIXES, self._inputs())
         return save_charts(Path(path), lifetime_charts(self._outcome), self._inputs(), across=2)
 

@@ -66,18 +66,19 @@ def analyse(
 
     Start with: calibrate new problem beam.toml
     """
-    from calibrate.api.analysis import PICTURE_SUFFIXES, Analysis, run_analysis
+    from calibrate.api.analysis import Analysis, run_analysis
     from calibrate.errors import under
     from calibrate.files.saving import check_output, check_report
     from calibrate.files.studies.problem_file import read_problem_file
     from calibrate.model import keys
     from calibrate.reliability.options import Options
+    from calibrate.reports.chart_picture import SUFFIXES
     from calibrate.reports.terminal import progress_bar, say
 
     if output:
         check_report(output, [problem])
     if plot:
-        check_output(plot, PICTURE_SUFFIXES, [problem])
+        check_output(plot, SUFFIXES, [problem])
     with under("cov"):
         wanted = None if cov is None else keys.number(cov)
     with under("max-evaluations"):
