@@ -183,6 +183,14 @@ class Calibration(Result):
         """What the command would print on standard error. Python prints none by itself."""
         return list(self._outcome.warnings)
 
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Every table of the report as a DataFrame, by its title."""
+        tables, method = super().tables, self._outcome.study.method.upper()
+        if (checks := tables.get(f"{method} against sampling")) is not None:
+            tables[f"{method} against importance sampling"] = checks  # Its title in 1.0.0.
+        return tables
+
     def _files_beside(self) -> dict[str, bytes]:
         if not report.is_large(self._outcome):
             return {}

@@ -73,6 +73,16 @@ def test_a_member_list(saved, name):
     assert betas == pytest.approx(results(saved)["member_betas"], abs=1e-4)
 
 
+@pytest.mark.slow
+@each_saved("tables.json")
+def test_tables_keep_their_titles_and_columns(path):
+    open_with = {"report": cal.run, "problem": cal.form, "checked": cal.check_members}
+    for name, promised in json.loads(path.read_text(encoding="utf-8")).items():
+        tables = open_with[Path(name).stem](path.with_name(name)).tables
+        for title, columns in promised.items():
+            assert [column for column in tables[title] if column in columns] == columns, title
+
+
 @each_saved("processes.*")
 def test_a_study_of_processes(path):
     study = cal.load_study(path)
