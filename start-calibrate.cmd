@@ -5,33 +5,38 @@ title calibrate
 pushd "%~dp0"
 if not exist pyproject.toml goto not_unpacked
 
+rem A crash gives a negative errorlevel, which "if errorlevel 1" would take for success.
+set "ENOUGH=import sys; sys.exit(sys.version_info < (3, 11))"
+.venv\Scripts\python.exe -c "%ENOUGH%" >nul 2>&1
+if not "%errorlevel%"=="0" goto make_venv
 rem The copy of pyproject.toml is made last, so a setup that broke off or is outdated runs again.
 fc /b pyproject.toml .venv\installed.toml >nul 2>&1
-if errorlevel 1 goto set_up
-.venv\Scripts\python.exe -c "" >nul 2>&1
-if not errorlevel 1 goto open_page
-
-:set_up
-set "ENOUGH=import sys; sys.exit(sys.version_info < (3, 11))"
-set "PYTHON=py -3"
-%PYTHON% -c "%ENOUGH%" >nul 2>&1
+if "%errorlevel%"=="0" goto open_page
+.venv\Scripts\python.exe -m pip --version >nul 2>&1
 if "%errorlevel%"=="0" goto install
-set "PYTHON=python"
-%PYTHON% -c "%ENOUGH%" >nul 2>&1
+
+:make_venv
+rem With "call", since python may be a batch file, which would never return.
+set "PYTHON=py -3"
+call %PYTHON% -c "%ENOUGH%" >nul 2>&1
+if not "%errorlevel%"=="0" set "PYTHON=python"
+call %PYTHON% -c "%ENOUGH%" >nul 2>&1
 if not "%errorlevel%"=="0" goto no_python
+echo Preparing Python for calibrate.
+rem With --clear, since packages that another version of Python left there would not load.
+call %PYTHON% -m venv --clear .venv
+if not "%errorlevel%"=="0" goto failed
 
 :install
 echo Setting up calibrate. This needs the internet, once, and takes a few minutes.
-%PYTHON% -m venv .venv
-if errorlevel 1 goto failed
 .venv\Scripts\python.exe -m pip install --disable-pip-version-check -e .
-if errorlevel 1 goto failed
+if not "%errorlevel%"=="0" goto failed
 copy /y pyproject.toml .venv\installed.toml >nul
 
 :open_page
 echo Opening calibrate in your browser.
 .venv\Scripts\python.exe -m calibrate app %*
-if errorlevel 1 goto stop
+if not "%errorlevel%"=="0" goto stop
 exit /b 0
 
 :not_unpacked
