@@ -21,6 +21,7 @@ _ROWS_A_PAGE = 25
 _MOST_ROWS = 10_000
 _WARNINGS_IN_SIGHT = 6
 _FLAG = re.compile(r"(?<![^\s(])--([A-Za-z][\w-]*)")
+_FIELDS = {"asce": "Loads standard", "wind": "Wind acts", "by": "Group by column"}
 _ICONS = {"error": "error", "warning": "warning", "question": "help", "note": "info"}
 
 
@@ -30,7 +31,7 @@ class Box(ui.element, component="box.js"):
 
 def plain(text: str) -> str:
     """A message with the commands' flags in words, as the page's fields have them."""
-    return _FLAG.sub(lambda flag: f"‘{flag[1].replace('-', ' ')}’", text)
+    return _FLAG.sub(lambda flag: f"‘{_FIELDS.get(flag[1], flag[1].replace('-', ' '))}’", text)
 
 
 def button(text: str, on_click: Callable[..., Any], *, main: bool = False) -> ui.button:
@@ -93,8 +94,9 @@ def table(shown: Table, on_row: Callable[[int], object] | None = None) -> ui.tab
             with made.add_slot("body-cell-open"), made.cell("open"):
                 opener = ui.button("Open").props("no-caps dense flat")
                 opener.on("click", lambda e: on_row(e.args), js_handler="() => emit(props.row.id)")
+        hints = dict.fromkeys(shown.hints.values())
         cut = f"The first {count:,} of {shown.length:,} rows. The download has them all."
-        for note in (*[cut] * (count < shown.length), *shown.notes, *{*shown.hints.values()}):
+        for note in (*[cut] * (count < shown.length), *shown.notes, *hints):
             ui.label(plain(note)).classes("note")
     return made
 

@@ -114,6 +114,7 @@ def bars(title: str, x_title: str, names: Sequence[str], series: Mapping[str, Ce
     settings = options(x_title, "", every)
     settings["aria"] = {"enabled": True, "label": {"enabled": False}, "decal": {"show": True}}
     settings["tooltip"][":formatter"] = "p => p.seriesName + ': ' + +p.value.toPrecision(4)"
+    settings["legend"]["show"] = len(series) > 1
     settings["xAxis"]["scale"] = False
     settings["yAxis"] = {"type": "category", "data": list(names), "inverse": True}
     settings["yAxis"]["axisLabel"] = _FONT | {"interval": 0, "width": 330, "overflow": "truncate"}

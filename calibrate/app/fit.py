@@ -22,10 +22,10 @@ from calibrate.reports.document import Chart, Sheet
 _FAMILIES = dict.fromkeys((*complete.FAMILIES, *censored.FAMILIES))
 _CHOICES = {
     "kind": (
-        "The data are",
+        "Kind of data",
         {"": "As their headings show", "tests": "Test results", "life": "Lives"},
     ),
-    "tail": ("They are of", {"": "A resistance: lower tail", "upper": "A load: upper tail"}),
+    "tail": ("Tail", {"": "Lower: a resistance", "upper": "Upper: a load"}),
     "dist": ("Distribution", {"": "The best for the data"} | {name: name for name in _FAMILIES}),
 }
 _TEXTS = {

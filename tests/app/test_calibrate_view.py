@@ -214,3 +214,13 @@ def test_long_work_shows_its_progress_and_can_be_cancelled(page, small):
     status.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Cancelled.")).to_be_visible()
     expect(page.get_by_role("button", name="Download sweep")).to_be_disabled()
+
+
+def test_a_variable_takes_a_key_that_it_lacked(page, tmp_path):
+    open_tab(page, "Statistics")
+    page.get_by_label("Add a box to cases.load.snow.Q", exact=True).select_option("interval")
+    page.get_by_label("cases.load.snow.Q.interval").fill("1")
+    page.get_by_label("cases.load.snow.Q.interval").press("Enter")
+    settle(page)
+    study = cal.load_study(downloaded(page, "as TOML", tmp_path)).to_dict()
+    assert study["cases"]["load"]["snow"]["Q"]["interval"] == 1

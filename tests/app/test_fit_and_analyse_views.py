@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from browsing import choose, downloaded, open_tab, table_rows, upload
+from browsing import choose, downloaded, open_tab, settle, table_rows, upload
 
 import calibrate as cal
 
@@ -65,6 +65,23 @@ def test_a_typed_limit_state_gets_its_closed_form(page, command, tmp_path):
     ours = downloaded(page, "Download report", tmp_path)
     mine, other = (pd.read_excel(path, "Result", skiprows=1) for path in (ours, "theirs.xlsx"))
     pd.testing.assert_frame_equal(mine, other)
+
+
+def test_a_variable_is_added_by_keyboard_alone(page):
+    open_tab(page, "Analyse")
+    page.get_by_role("button", name="Add a variable").press("Enter")
+    expect(page.get_by_label("Name of variable 4")).to_be_focused()
+    settle(page)
+    expect(page.get_by_role("alert")).to_have_count(0)
+    page.keyboard.type("S")
+    for _ in range(6):
+        page.keyboard.press("Tab")
+    remover = page.get_by_role("button", name="Remove variable 4")
+    expect(remover).to_be_focused()
+    expect(remover).to_have_css("outline-width", "3px")
+    expect(remover).to_have_css("outline-style", "solid")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Name of variable 3")).to_be_focused()
 
 
 def test_a_correlated_system_opens_from_its_file(page, command):

@@ -35,6 +35,14 @@ def test_a_file_opens_in_its_view(file, view):
     assert (first.view, first.files) == (view, {Path(file).name: (ROOT / file).read_bytes()})
 
 
+def test_a_study_brings_the_case_files_beside_it(tmp_path):
+    study, sites = tmp_path / "own.toml", tmp_path / "sites.csv"
+    study.write_text("code = 'piles'\n[cases]\nsite = 'sites.csv'")
+    assert list(opening(str(study)).files) == ["own.toml"]  # The page asks for the other.
+    sites.write_text("name,weight\nnorth,1\nsouth,2\n")
+    assert opening(str(study)).files == {file.name: file.read_bytes() for file in (study, sites)}
+
+
 def test_a_missing_file_or_a_port_in_use_is_an_error(command):
     outcome = command("app", "absent.toml", "--no-browser")
     assert (outcome.status, "no such file" in outcome.err) == (2, True)

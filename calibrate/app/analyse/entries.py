@@ -54,10 +54,13 @@ def as_entries(inputs: Inputs) -> Entries:
     variables: dict[str, Any] = {}
     for row in inputs["variables"]:
         name, given = row.get("name", ""), [key for key in row if row[key] and key != "name"]
+        if not name and given in ([], ["dist"]):  # A row that was just added.
+            continue
         if name in variables:
             raise InputError("this name is used twice. Change one.", path=("variables", name))
-        if given and not name:
-            raise InputError("a variable has no name. Give it one.", path=("variables", name))
+        if not name:
+            message = "a variable has no name. Give it one."
+            raise InputError(message, place="variables", path=("variables", name))
         if "dist" in given:
             variables[name] = {key: _value(row, key, "variables", name) for key in given}
         elif given == ["mean"]:

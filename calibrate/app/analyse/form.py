@@ -65,14 +65,21 @@ class _Rows:
                 ui.label(f"{key}: {written(entry)}").classes("note")
 
     def _adding(self, rows: str, row: dict[str, str]) -> Callable[[], None]:
-        return lambda: self._view.change("add a row", **{rows: [*self._view.inputs[rows], row]})
+        return lambda: self._set_rows("add a row", rows, [*self._view.inputs[rows], row])
 
     def _removing(self, rows: str, at: int) -> Callable[[], None]:
         def remove() -> None:
             every = self._view.inputs[rows]
-            self._view.change("remove a row", **{rows: every[:at] + every[at + 1 :]})
+            self._set_rows("remove a row", rows, every[:at] + every[at + 1 :])
 
         return remove
+
+    def _set_rows(self, what: str, rows: str, every: list[Any]) -> None:
+        """The form is drawn anew, without the button that had the focus. The last row gets it."""
+        client = ui.context.client
+        self._view.change(what, **{rows: every})
+        last = f".entries.{rows if every else 'variables'} tbody tr:last-child input"
+        client.run_javascript(f"Vue.nextTick(() => document.querySelector('{last}')?.focus())")
 
     def _table(self, rows: str, word: str, headings: Mapping[str, str]) -> None:
         with ui.element("table").classes(f"entries {rows}"):

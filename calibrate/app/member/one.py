@@ -16,7 +16,7 @@ from calibrate.app.view import Same, View
 from calibrate.files.members.shape_table import w_shapes
 from calibrate.progress import Progress
 from calibrate.reports.document import Sheet
-from calibrate.reports.members import verdicts
+from calibrate.reports.members import assumptions, verdicts
 from calibrate.reports.members.checked import Checked, Entry, weight_of
 from calibrate.reports.members.report import calculation_sheet, verdict_lines
 from calibrate.steel.columns import COLUMNS
@@ -101,6 +101,8 @@ def verdict(checked: Checked, entry: Entry) -> None:
             ui.label(line.text)
     for line in rest:
         ui.label(line.text)
+    ui.label(blocks.plain(f"Not checked: {'; '.join(outcome.not_checked)}.")).classes("note")
+    ui.label(blocks.plain(assumptions.basis_line(checked.basis))).classes("note")
 
 
 def calculation(checked: Checked, entry: Entry) -> None:

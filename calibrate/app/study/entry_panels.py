@@ -13,10 +13,10 @@ from calibrate.app.study.solving import Opened
 from calibrate.app.transfers import tell
 from calibrate.app.view import View
 from calibrate.calibration.study.keys import EQUATIONS, KEYS, ROW_KEYS, SOURCE_KEYS, TARGET
-from calibrate.errors import KeyPath
+from calibrate.errors import KeyPath, dotted
 from calibrate.files.studies.entries import Entries, holders, is_rows, tables_in
 from calibrate.model.distributions import DISTRIBUTIONS
-from calibrate.model.variables import VARIABLE_KEYS
+from calibrate.model.variables import MOMENT_KEYS, NOMINAL_KEYS, PROCESS_KEYS, VARIABLE_KEYS
 from calibrate.reliability.targets import TARGETS
 
 _MOST_LINES = 60
@@ -27,6 +27,7 @@ _SETTINGS = {
     "method": "Method",
 }
 _NOT_NUMBERS = ("dist", "companion", *SOURCE_KEYS)
+_ADDABLE = (*MOMENT_KEYS, *NOMINAL_KEYS, "period", *PROCESS_KEYS)
 _HEADINGS = {"cov": "COV", "period": "period, years", "interval": "interval, years"}
 
 
@@ -141,22 +142,32 @@ def _variable(editor: Editor, name: str, path: KeyPath) -> None:
     sent = editor.view.inputs["edits"].get(path)
     first = sent if isinstance(sent, Mapping) else entry_at(editor.opened.entries, path)
     given = {*entry, *(first if isinstance(first, Mapping) else ())}
+    added: list[str] = []
 
     def further_keys() -> list[str]:
-        """Those that a newly chosen distribution takes beside its moments, such as its bounds."""
+        """Those that a newly chosen distribution takes, such as its bounds, and those asked for."""
         chosen = DISTRIBUTIONS.get(editor.view.inputs["edits"].get((*path, "dist")))
-        return [key for key in chosen.beside_moments if key not in given] if chosen else []
+        keys = [*(chosen.beside_moments if chosen else ()), *added]
+        return [key for key in dict.fromkeys(keys) if key not in given]
+
+    def add(key: str) -> None:
+        added.extend([key] * bool(key))
+        adder.show("")
+        editor.view.show()
 
     def further_cells(keys: list[str]) -> None:
         if keys:
             own = Editor(editor.view, editor.opened)
             with ui.element().classes("numbers"):
                 for key in keys:
-                    own.field(key, (*path, key))
+                    own.field(_HEADINGS.get(key, key), (*path, key))
             own.follow()
 
     with ui.element().classes("stack tight entry"):
-        ui.label(name).classes("strong")
+        with ui.element().classes("line spread"):
+            ui.label(name).classes("strong")
+            lacking = {key: _HEADINGS.get(key, key) for key in _ADDABLE if key not in given}
+            adder = Cell(f"Add a box to {dotted(path)}", "", add, {"": "Add a box"} | lacking)
         with ui.element().classes("numbers"):
             editor.field("distribution", (*path, "dist"), list(DISTRIBUTIONS)).classes("wide")
             for key in VARIABLE_KEYS:

@@ -52,7 +52,7 @@ def _choose(view: View, opened: Opened, name: str, given: dict[str, Any]) -> Non
         paths.append(("variables", name))
     same = [at for at, path in enumerate(paths) if path[-1] == name and entry_at(editor.data, path)]
     chooser = ui.select(options, label="It replaces", value=same[0] if len(same) == 1 else None)
-    chooser.props("outlined dense options-dense stack-label")
+    chooser.props("outlined dense options-dense stack-label autofocus")
     chooser.on_value_change(lambda: view.show())
 
     def preview(at: int | None) -> None:

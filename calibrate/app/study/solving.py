@@ -149,7 +149,15 @@ def _built_in(code: str) -> Opened:
 
 
 def _read(path: Path) -> Opened:
-    return Opened(load_study(path), load_document(path, with_notes=True).notes)
+    study = load_study(path)
+    own = {file for file in document_of(study).inputs if file.parent != library.codes_folder()}
+    names = [file.name.casefold() for file in own]
+    if twin := next((name for name in names if names.count(name) > 1), None):
+        message = (
+            f"it needs two files named '{twin}', which the page cannot tell apart. Rename one."
+        )
+        raise InputError(message, place=str(path))
+    return Opened(study, load_document(path, with_notes=True).notes)
 
 
 def _likely_studies(files: Files) -> list[str]:
