@@ -12,11 +12,13 @@ from calibrate.api.problem import Problem, load_problem
 from calibrate.api.result import Result
 from calibrate.errors import InputError, NoAnswerError
 from calibrate.files.saving import check_output, save
+from calibrate.files.studies.problem_file import accounts_of
 from calibrate.model import keys
 from calibrate.model import problem as model
 from calibrate.reliability import analysis
 from calibrate.reliability.options import Options
 from calibrate.reliability.outcome import Outcome
+from calibrate.reports.account import accounts_json, with_accounts
 from calibrate.reports.analysis.as_json import outcome_json
 from calibrate.reports.analysis.report import outcome_report
 from calibrate.reports.chart_picture import SUFFIXES
@@ -152,13 +154,14 @@ class Analysis(Result):
 
     @cached_property
     def _document(self) -> Report:
-        return outcome_report(self._outcome)
+        return with_accounts(outcome_report(self._outcome), accounts_of(self._outcome.problem))
 
     def _report(self) -> Report:
         return self._document
 
     def _json(self) -> dict[str, Any]:
-        return outcome_json(self._outcome)
+        reading = accounts_json(accounts_of(self._outcome.problem))
+        return outcome_json(self._outcome) | {"reading": reading}
 
     def _inputs(self) -> tuple[Path, ...]:
         return (path,) if (path := self._outcome.problem.path) else ()

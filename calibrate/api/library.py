@@ -197,7 +197,7 @@ def converted(
         content = document_content(document, new_path)
         lost = _first_difference(
             canonical(document.data),
-            canonical(parse_document(content, new_path, as_written=True).data),
+            canonical(parse_document(content, new_path).data),
         )
         if lost is not None:
             message = f"this would not be the same in {new_path.name}. Write it more plainly."

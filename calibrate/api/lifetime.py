@@ -8,10 +8,12 @@ from typing import Any
 
 from calibrate.api.result import Result
 from calibrate.files.saving import check_output
+from calibrate.files.studies.problem_file import accounts_of
 from calibrate.model.arrays import DEFAULT_SEED
 from calibrate.model.problem import Problem
 from calibrate.progress import Progress, silent
 from calibrate.reliability.lifetime.outcome import Outcome, solve_lifetime
+from calibrate.reports.account import accounts_json, with_accounts
 from calibrate.reports.chart_picture import SUFFIXES, save_charts
 from calibrate.reports.document import Report
 from calibrate.reports.lifetime import lifetime_charts, lifetime_json, lifetime_report
@@ -35,7 +37,7 @@ class LifetimeResult(Result):
     """
 
     def __init__(self, outcome: Outcome) -> None:
-        self._outcome = outcome
+        self._outcome, self._accounts = outcome, accounts_of(outcome.problem)
 
     @property
     def pf(self) -> float:
@@ -90,13 +92,13 @@ class LifetimeResult(Result):
         return save_charts(Path(path), lifetime_charts(self._outcome), self._inputs(), across=2)
 
     def _report(self) -> Report:
-        return lifetime_report(self._outcome, charts=False)
+        return with_accounts(lifetime_report(self._outcome, charts=False), self._accounts)
 
     def _full_report(self) -> Report:
-        return lifetime_report(self._outcome, charts=True)
+        return with_accounts(lifetime_report(self._outcome, charts=True), self._accounts)
 
     def _json(self) -> dict[str, Any]:
-        return lifetime_json(self._outcome)
+        return lifetime_json(self._outcome) | {"reading": accounts_json(self._accounts)}
 
     def _inputs(self) -> tuple[Path, ...]:
         path = self._outcome.problem.path

@@ -56,7 +56,10 @@ def test_a_study(saved, name):
 @pytest.mark.parametrize("name", ["problem.toml", "problem.xlsx"])
 def test_a_problem(saved, name):
     beta = (200 - 100 - 10) / np.sqrt(20**2 + 25**2 - 2 * 0.2 * 20 * 25)
-    assert cal.form(cal.load_problem(saved / name)).beta == pytest.approx(beta)
+    result = cal.form(cal.load_problem(saved / name))
+    assert result.beta == pytest.approx(beta)
+    is_workbook = name.endswith(".xlsx")
+    assert bool(result.to_dict()["reading"]) == ("What was read" in result.tables) == is_workbook
 
 
 @each_release

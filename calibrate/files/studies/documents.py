@@ -10,15 +10,13 @@ from calibrate.files.studies.record import Document
 from calibrate.files.studies.toml_file import parse_toml
 
 
-def parse_document(
-    content: bytes, path: Path, *, with_notes: bool = False, as_written: bool = False
-) -> Document:
+def parse_document(content: bytes, path: Path, *, with_notes: bool = False) -> Document:
     if is_workbook(path, content):
         # Slow to import, and TOML needs neither.
         from calibrate.files.study_workbook.read import read_sheets
         from calibrate.files.tables.xlsx_file import Workbook
 
-        return read_sheets(Workbook(content, str(path)), as_written=as_written)
+        return read_sheets(Workbook(content, str(path)))
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(
             "a study or a problem is a .toml or .xlsx file; 'calibrate new' writes one. A .csv "
