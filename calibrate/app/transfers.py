@@ -43,7 +43,6 @@ def drop_zone(view: View, label: str, take: Callable[[Files], object] | None = N
             view.change(f"open {', '.join(files)}", files=files, answers={})
 
     async def uploaded(event: events.MultiUploadEventArguments) -> None:
-        upload.reset()
         if sum(file.size() for file in event.files) > MAX_FILE_BYTES:
             tell(_TOO_LARGE, is_error=True)
         else:
@@ -58,9 +57,12 @@ def drop_zone(view: View, label: str, take: Callable[[Files], object] | None = N
             on_rejected=lambda: tell(_TOO_LARGE, is_error=True),
         )
         upload.on("failed", lambda: tell("the file could not be read.", is_error=True), args=[])
+        uploader = f"getElement({upload.id}).$refs.qRef"
+        # Not from the server, where it would cut off the reply, and so make the upload fail.
+        upload.on("finish", js_handler=f"() => {uploader}.reset()")
         picker = ui.button(label, icon="upload_file").props("no-caps dense no-wrap outline")
         # A browser opens its file dialog only within the click itself.
-        picker.on("click", js_handler=f"() => getElement({upload.id}).$refs.qRef.pickFiles()")
+        picker.on("click", js_handler=f"() => {uploader}.pickFiles()")
     if waiting := view.work.inbox:
         view.work.inbox = {}
         deliver(waiting)

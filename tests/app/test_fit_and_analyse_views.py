@@ -91,3 +91,28 @@ def test_a_correlated_system_opens_from_its_file(page, command):
     expect(
         page.get_by_text(f"β = {command('analyse', file, '--json').json['beta']:.3f},")
     ).to_be_visible()
+
+
+def test_a_lifetime_opens_with_its_charts(page, command):
+    open_tab(page, "Analyse")
+    page.get_by_role("button", name="Open a problem").wait_for()
+    upload(page, file := EXAMPLES / "lifetime" / "degrading_member.toml")
+    years = command("analyse", file, "--json").json["lifetime"]
+    assert [row[2] for row in table_rows(page, "Lifetime")] == [f"{y['beta']:.3f}" for y in years]
+    expect(page.get_by_role("img", name="Reliability index")).to_be_visible()
+
+
+def test_a_late_reply_to_an_upload_is_no_error_and_the_file_can_be_opened_again(page):
+    open_tab(page, "Analyse")
+    page.get_by_role("button", name="Open a problem").wait_for()
+    network = page.context.new_cdp_session(page)
+    network.send("Network.enable")
+    slow = {"offline": False, "latency": 1500, "downloadThroughput": -1, "uploadThroughput": -1}
+    network.send("Network.emulateNetworkConditions", slow)
+    for _ in range(2):
+        upload(page, EXAMPLES / "problems" / "resistance_minus_load.toml")
+        expect(page.get_by_label("Limit state g")).to_have_value("R - S")
+        expect(page.locator(".q-uploader__file")).to_have_count(0)
+        page.get_by_role("button", name="Undo").click()
+        expect(page.get_by_label("Limit state g")).to_have_value("Fy * Z - M")
+    expect(page.get_by_text("could not be read")).to_have_count(0, timeout=1000)

@@ -43,6 +43,7 @@ def test_a_new_user_chooses_a_beam_for_a_30_ft_bay(page, command, tmp_path):
     member = command("check", *flags, "--json", "-o", "theirs.xlsx").json["members"][0]
     expect(page.get_by_role("heading", name=f"{member['shape']}, chosen")).to_be_visible()
     shows(page, member)
+    expect(page.locator(".note").get_by_text("Not checked:").first).to_contain_text("connections")
     expect(page.locator(".sketch")).to_contain_text("D 0.65 kip/ft, L 0.5 kip/ft")  # psf × 10 ft
     page.locator(".pair .nicegui-echart canvas").wait_for()
     chart = "getElement(document.querySelector('.pair .nicegui-echart')).chart"

@@ -72,7 +72,10 @@ def _analyse(inputs: Inputs, progress: Progress) -> Result:
     problem = read_problem(data)
     doubts = dict.fromkeys((*inputs["unread"], *expression_warnings(data), *problem.warnings))
     problem = replace(problem, warnings=tuple(doubts))
-    return run_analysis(problem, Options(inputs["method"], progress=progress))
+    result = run_analysis(problem, Options(inputs["method"], progress=progress))
+    progress("Preparing the charts", 0.0)
+    report_of(result, full=True)  # A lifetime's take seconds at first, and would freeze the page.
+    return result
 
 
 def _result(view: View, result: Result) -> None:
