@@ -20,7 +20,6 @@ if TYPE_CHECKING:
 
 FilePath = str | PathLike[str]
 Answers = Mapping[str, str] | Iterable[str] | str
-_NOT_FACTORS = tuple(name for name in PLAIN_SETTINGS if name != "factors_from")
 
 
 @dataclass(frozen=True)
@@ -47,7 +46,9 @@ class Options:
         settings = dict(saved)
         warnings: list[str] = []
         if self.study is not None:
-            kept = (k for k in saved if k in _NOT_FACTORS or ("." in k and "combination" not in k))
+            kept = (
+                k for k in saved if k in PLAIN_SETTINGS or ("." in k and "combination" not in k)
+            )
             from_study, warnings = _study(self.study, self.study_factors, progress)
             settings = {**{key: saved[key] for key in kept}, **from_study}
         elif self.study_factors is not None:
@@ -62,7 +63,7 @@ class Options:
         for statistics in self.statistics:
             settings |= _statistics(statistics)
         for name in self.factors:
-            if name in _NOT_FACTORS or "." in name:
+            if name in PLAIN_SETTINGS or "." in name:
                 raise InputError(f"'{name}' is not a factor. Name one such as gamma_L.")
         if self.factors and "factors_from" in settings:
             settings["factors_from"] = f"{settings['factors_from']}. Changed since: " + ", ".join(

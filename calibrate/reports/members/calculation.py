@@ -83,7 +83,8 @@ def _defaults(
     if "rupture" in outcome.checks and member.Fu:
         yield "Fu", checked.quantity(member.Fu, "stress")
     if "flexure" in outcome.checks:
-        yield from ((Cb, "1") for Cb in ("Cb", "Cb_bottom") if member.given.get(f"L{Cb[1:]}"))
+        pairs = ("Cb", "Lb"), ("Cb_bottom", "Lb_bottom")
+        yield from ((Cb, "1") for Cb, Lb in pairs if member.given.get(Lb))
     if outcome.span:
         yield from (("support", "simple"), ("self_weight", "yes"))
     if "deflection" in outcome.checks:

@@ -1,8 +1,7 @@
 """Which tables an export holds, and how to export one that it lacks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 
 from calibrate.errors import InputError
 from calibrate.files.members.column import letters
@@ -87,10 +86,6 @@ class Contents:
             message = f"the table '{title}' is here twice. Keep the one of the latest analysis."
             raise InputError(message, place=table.source.place(table.header.number))
         self.tables.setdefault(role, []).append(table)
-
-    def add_all(self, tables: Sequence[ExportTable]) -> None:
-        for table in tables:
-            self.add(table.title, partial(lambda own: own, table))
 
     def __getitem__(self, role: str) -> list[ExportTable]:
         return self.tables.get(role, [])

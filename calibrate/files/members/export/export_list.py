@@ -84,7 +84,8 @@ def _contents(files: Sequence[ListFile]) -> Contents:
     contents = Contents(place, is_csv=all(file.workbook is None for file in files))
     for file in files:
         if file.workbook is None:
-            contents.add_all(list(csv_tables(file.content, str(file.path))))
+            for title, read in csv_tables(file.content, str(file.path)):
+                contents.add(title, read)
             continue
         titles = sheet_titles(file.workbook)
         for sheet in file.workbook.names:

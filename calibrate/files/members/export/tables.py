@@ -1,9 +1,9 @@
 """The tables of an export: each has a title in its first cell, then headings, then units."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -184,13 +184,14 @@ def starts_like_an_export(content: bytes, file: str) -> bool:
     return title_of(Line(1, cells)) is not None or _is_header_of_forces(Line(1, cells))
 
 
-def csv_tables(content: bytes, file: str) -> Iterator[ExportTable]:
-    """One table, or several under each other."""
+def csv_tables(content: bytes, file: str) -> Iterator[tuple[str, Callable[[], ExportTable]]]:
+    """One table, or several under each other: its title, and what reads it."""
     grid = csv_grid(content, file, _EXPECTED)
     starts = sorted({0, *(at for at, line in enumerate(grid.lines) if title_of(line) is not None)})
     for start, end in zip(starts, [*starts[1:], len(grid.lines)], strict=True):
         if lines := grid.lines[start:end]:
-            yield _table(title_of(lines[0]) or UNTITLED_FORCES, replace(grid, lines=[]), lines)
+            title = title_of(lines[0]) or UNTITLED_FORCES
+            yield title, partial(_table, title, replace(grid, lines=[]), lines)
 
 
 def _holds_units(line: Line) -> bool:
