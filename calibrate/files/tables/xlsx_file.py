@@ -12,7 +12,7 @@ from io import BytesIO
 from xml.etree.ElementTree import Element, fromstring
 
 from calibrate.errors import InputError, listing, suggestion
-from calibrate.files.reading import SAVE_AS, is_workbook
+from calibrate.files.reading import SAVE_AS
 from calibrate.files.seal import seal_of
 from calibrate.files.tables.grid import (
     Cell,
@@ -35,8 +35,6 @@ from calibrate.files.tables.xlsx_parts import (
 )
 from calibrate.files.tables.xlsx_plain import plain_rows
 from calibrate.limits import MAX_UNPACKED_BYTES
-
-__all__ = ["Workbook", "is_workbook"]
 
 _YES = ("1", "true")
 _NO_VALUE = (
