@@ -1,6 +1,7 @@
 """The page round the views: their tabs, undo, and each browser tab's own work."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,8 @@ def prepare(first: Opening) -> None:
     async def page() -> None:
         client = ui.context.client
         ui.on_exception(lambda error: tell(str(explained(error)), is_error=True))
-        await client.connected(timeout=_SECONDS_TO_CONNECT)
+        with suppress(TimeoutError):  # The tab was closed while it loaded.
+            await client.connected(timeout=_SECONDS_TO_CONNECT)
         if not client.has_socket_connection:
             return
         tab = app.storage.tab.get("tab") or (spare.pop() if spare else new_tab())

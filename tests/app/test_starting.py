@@ -2,7 +2,11 @@ import re
 import socket
 import subprocess
 import sys
+import time
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -56,3 +60,23 @@ def test_the_windows_file_has_what_cmd_needs():
     text = (ROOT / "start-calibrate.cmd").read_bytes().decode("ascii")
     assert text.count("\n") == text.count("\r\n") > 0
     assert set(re.findall(r"goto (\w+)", text)) == set(re.findall(r"^:(\w+)", text, re.MULTILINE))
+
+
+@pytest.mark.slow
+def test_a_tab_that_is_closed_while_it_loads_is_no_fault():
+    code = (
+        "from calibrate.app import frame, server; frame._SECONDS_TO_CONNECT = 1;"
+        "server.serve('piles', 0, False, lambda address: print(address, flush=True))"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as server:
+        try:
+            address = urlsplit(server.stdout.readline().strip())
+            for _ in range(2):  # The second reply shows that the server has got past the wait.
+                with closing(HTTPConnection(address.netloc)) as connection:
+                    connection.request("GET", address.path)
+                    assert connection.getresponse().status == 200
+                time.sleep(2)
+        finally:
+            server.kill()
+        assert "Traceback" not in server.stderr.read()
