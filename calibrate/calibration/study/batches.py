@@ -20,7 +20,7 @@ from calibrate.model.expressions.expression import Expression, symbol
 from calibrate.model.expressions.program import evaluate
 from calibrate.model.marginal import Marginal
 from calibrate.model.processes import Process
-from calibrate.model.variables import RandomVariable
+from calibrate.model.variables import PROCESS_KEYS, RandomVariable
 
 _ARGUMENTS = {"cost": ("pf",), "penalty": ("beta", "target", "pf")}
 """The names, besides z, that these objectives are given for each case."""
@@ -170,19 +170,21 @@ def _batch(study: Study, family: Family, template: Template, cases: Array) -> Ba
             marginals[name], nominals[name] = variable.realise(constants)
             if variable.companion:
                 companions[name] = variable.realise_companion(constants, nominals[name])
-            if "presence" in variable.parameters:
-                _check_presence(batch, name)
+            if not variable.parameters.keys().isdisjoint(PROCESS_KEYS):
+                _check_is_load(batch, name)
             if variable.is_process:
                 _check_process(study, name, variable.realise_process(constants, marginals[name], 0))
     return batch
 
 
-def _check_presence(batch: Batch, name: str) -> None:
-    """A member whose strength is mostly absent has no design point, however long the search."""
-    resistance = batch.formulas["resistance"]
+def _check_is_load(batch: Batch, name: str) -> None:
+    """FORM leaves out a process that helps, and cannot start where a strength is absent."""
+    resistance, variable = batch.formulas["resistance"], batch.variables[name]
     without = {**dict.fromkeys(resistance.names, np.pi), **batch.constants, name: 0.0}
     if name in resistance.names and np.all(evaluate(resistance, without) == 0):
-        presence = evaluate(batch.variables[name].parameters["presence"], batch.constants)
+        message = "this scales the resistance, and only a load can be a process. Remove this."
+        require(not variable.is_process, message, "interval")
+        presence = evaluate(variable.parameters["presence"], batch.constants)
         message = (
             "presence is {}, but this scales the resistance, which would then mostly be 0. Give "
             "the presence to a load."

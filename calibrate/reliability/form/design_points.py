@@ -96,7 +96,7 @@ def all_points(
 
     β is NaN where a case has fewer.
     """
-    nearest = nearest_points(limit_state, count, start, thorough=thorough)
+    nearest = nearest_points(limit_state, count, start, thorough=thorough, safe_only=not thorough)
     reach, modes = np.abs(nearest.beta) + within, [nearest]
     tried = list(starts.in_tails(limit_state, nearest))
     found: list[tuple[Array, DesignPoints]] = []

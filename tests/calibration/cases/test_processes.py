@@ -179,9 +179,10 @@ def test_what_makes_no_process_is_refused(load, changes, words):
     assert "variables.A" in str(refusal.value)
 
 
-def test_a_strength_that_is_mostly_absent_is_refused():
-    strength = {"dist": "lognormal", "mean": 1, "cov": 0.1, "presence": 1e-6}
-    with pytest.raises(cal.InputError, match=r"variables.R.presence.*Give the presence to a load"):
+@pytest.mark.parametrize(("key", "words"), [("presence", "to a load"), ("interval", "only a load")])
+def test_a_strength_that_comes_and_goes_is_refused(key, words):
+    strength = {"dist": "lognormal", "mean": 1, "cov": 0.1, key: 0.1}
+    with pytest.raises(cal.InputError, match=rf"variables.R.{key}.*{words}"):
         run(with_loads(R=strength))
 
 
