@@ -194,7 +194,7 @@ class Calibration(Result):
     def _files_beside(self) -> dict[str, bytes]:
         if not report.is_large(self._outcome):
             return {}
-        from calibrate.files.long_csv import long_csv_bytes
+        from calibrate.files.csv_output import long_csv_bytes
 
         return {
             f".{name.lower().replace(' ', '-')}.csv": long_csv_bytes(table.columns)

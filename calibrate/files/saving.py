@@ -1,16 +1,13 @@
 """Files written whole or not at all, and never over an input or a user's own work."""
 
-import csv
 import errno
-import math
 import os
 import re
 import secrets
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from io import StringIO
-from itertools import chain, count
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -190,18 +187,3 @@ def _explaining(path: Path) -> Iterator[None]:
     except OSError as error:
         message = f"the file cannot be written ({error.strerror}). Choose another name or folder."
         raise InputError(message, place=str(path)) from None
-
-
-def csv_bytes(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """A table that Excel opens as UTF-8, in which no text is taken for a formula."""
-    text = StringIO()
-    csv.writer(text).writerows(map(_csv_cell, row) for row in chain([headings], rows))
-    return text.getvalue().encode("utf-8-sig", "replace")
-
-
-def _csv_cell(value: object) -> object:
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else "n/a" if math.isnan(value) else value
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
-    return value

@@ -4,10 +4,10 @@ import re
 
 from calibrate.errors import InputError
 from calibrate.files.book import Book, Worksheet, line_count
+from calibrate.files.csv_output import csv_bytes
 from calibrate.files.members.heading_words import KINDS
 from calibrate.files.members.member_table import LIST_SHEET
 from calibrate.files.members.shape_table import w_shapes
-from calibrate.files.saving import csv_bytes
 from calibrate.steel.columns import COLUMNS, TEXT, ListColumn
 from calibrate.steel.units import UNITS, US, shown_unit
 

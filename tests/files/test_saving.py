@@ -1,6 +1,5 @@
 """Nothing is lost: no input, no existing file, and no half-written one."""
 
-import csv
 import os
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pytest
 import calibrate as cal
 from calibrate.errors import InputError
 from calibrate.files.library import code_path
-from calibrate.files.saving import csv_bytes, save
+from calibrate.files.saving import save
 
 
 def test_new_keeps_a_codes_comments_and_never_overwrites(command):
@@ -124,10 +123,3 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         save(target, b"new")
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
-
-
-def test_text_in_a_csv_is_never_a_formula():
-    content = csv_bytes(["=β"], [["@a"], ["-1+2"], [-1.5], ["a,b"], [float("nan")]])
-    assert content.startswith(b"\xef\xbb\xbf")
-    cells = [cell for (cell,) in csv.reader(content.decode("utf-8-sig").splitlines())]
-    assert cells == ["'=β", "'@a", "'-1+2", "-1.5", "a,b", "n/a"]

@@ -2,7 +2,7 @@ import csv
 
 import numpy as np
 
-from calibrate.files.long_csv import long_csv_bytes
+from calibrate.files.csv_output import csv_bytes, long_csv_bytes
 
 
 def test_every_cell_comes_back():
@@ -30,3 +30,10 @@ def test_every_cell_comes_back():
     assert cases == list(map(str, range(count))) and list(map(float, betas)) == list(numbers)
     assert gaps == ["n/a", "inf", "-inf"] * (count // 3)
     assert labels == list(odd.values()) * (count // 5) and remarks == columns["remark"]
+
+
+def test_text_in_a_csv_is_never_a_formula():
+    content = csv_bytes(["=β"], [["@a"], ["-1+2"], [-1.5], ["a,b"], [float("nan")]])
+    assert content.startswith(b"\xef\xbb\xbf")
+    cells = [cell for (cell,) in csv.reader(content.decode("utf-8-sig").splitlines())]
+    assert cells == ["'=β", "'@a", "'-1+2", "-1.5", "a,b", "n/a"]

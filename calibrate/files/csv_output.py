@@ -1,20 +1,37 @@
-"""A table of a million rows as CSV: the cells of `csv_bytes`, written a block at a time."""
+"""Tables as CSV files for Excel."""
 
-from collections.abc import Mapping
+import csv
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from io import BytesIO
-from itertools import groupby
+from io import BytesIO, StringIO
+from itertools import chain, groupby
 from typing import Any
 
 import numpy as np
 from pydantic_core import to_json
 
-from calibrate.files.saving import csv_bytes
-
 _ROWS_AT_ONCE = 2000
 
 
+def csv_bytes(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """A table that Excel opens as UTF-8, in which no text is taken for a formula."""
+    text = StringIO()
+    csv.writer(text).writerows(map(_csv_cell, row) for row in chain([headings], rows))
+    return text.getvalue().encode("utf-8-sig", "replace")
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else "n/a" if math.isnan(value) else value
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value
+
+
 def long_csv_bytes(columns: Mapping[str, Any]) -> bytes:
+    """The same cells for a million rows, written a block at a time."""
+
     @lru_cache(maxsize=100_000, typed=True)
     def cell(value: object) -> bytes:
         """With its quotes. A second cell keeps an empty one from getting any."""
