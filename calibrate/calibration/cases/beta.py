@@ -10,7 +10,7 @@ from calibrate.model.arrays import Array, take
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.reliability.form import batch as form
 from calibrate.reliability.form.curvature import dot, principal_curvatures
-from calibrate.reliability.form.design_points import all_points, beta_slope, nearest_points
+from calibrate.reliability.form.design_points import all_points, beta_slope
 from calibrate.reliability.form.ihlrf import Status
 from calibrate.reliability.sampling.batch import sample
 from calibrate.reliability.sampling.batch_tools import Effort, Sampled
@@ -69,17 +69,13 @@ def solve(
     part: LimitStates, z: Array, index: Array | None, method: str, seed: int, quick: bool = False
 ) -> Solved:
     """For all its cases, or those at `index`. `quick` samples less, for the nodes of a curve."""
-    limit_state, start = part.at(z, index), part.start_of(index)
+    limit_state = part.at(z, index)
     together = part.together if index is None else take(part.together, index)
     in_turn = np.flatnonzero(~np.broadcast_to(together, len(z)) & (method == "sampling"))
     thorough = not (quick and method == "sampling")  # The sampler can do without design points.
-    modes = all_points(limit_state, len(z), start, thorough=thorough) if in_turn.size else []
     # A curve can do without its nodes of negative β, where a corner costs a second each.
-    points = (
-        modes[0]
-        if modes
-        else nearest_points(limit_state, len(z), start, thorough=thorough, safe_only=quick)
-    )
+    points = part.nearest(z, index, thorough, safe_only=quick and not in_turn.size)
+    modes = all_points(limit_state, points, thorough=thorough) if in_turn.size else []
     move_to_jumps(limit_state, points)
     slope, beta = z * beta_slope(limit_state, points, "z"), points.beta.copy()
     slope[np.isnan(beta)] = np.nan

@@ -178,10 +178,12 @@ class CodeModel:
         )
         every = self.situations.of_cases[:, cases]
         rank, pair = np.nonzero(np.diff(every, axis=0, prepend=-1))
+        in_order = np.argsort(every[rank, pair], kind="stable")  # As FORM solved them just now.
+        rank, pair = rank[in_order], pair[in_order]
         centres, lowest = [list[Array]() for _ in z], np.full(len(z), np.nan)
         for joined, at, index in self._by_joined_part(every[rank, pair]):
-            limit_state = joined.at(z[pair[at]], index)
-            modes = all_points(limit_state, len(at), joined.start_of(index), thorough=False)
+            nearest = joined.nearest(z[pair[at]], index, thorough=False, safe_only=True)
+            modes = all_points(joined.at(z[pair[at]], index), nearest, thorough=False)
             lowest[pair[at]] = np.fmin(lowest[pair[at]], modes[0].beta)
             for place, own in enumerate(pair[at].tolist()):
                 centres[own].append(design_centres(modes, place))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -18,8 +20,11 @@ from calibrate.model.dependence import nataf_factor
 from calibrate.model.limit_state import ExpressionLimitState
 from calibrate.model.marginal import Marginal
 from calibrate.model.processes import Process
+from calibrate.reliability.form.batch import DesignPoints
 from calibrate.reliability.form.design_points import can_turn, nearest_points
 from calibrate.reliability.sampling.batch_processes import MOST_PROCESSES
+
+_SETS_KEPT, _MOST_KEPT = 4, 10_000  # The latter in situations.
 
 
 @dataclass(frozen=True)
@@ -32,13 +37,29 @@ class LimitStates:
     together: Column = False
     """True in the cases in which sampling takes all the processes together, not in turn."""
 
-    def start_of(self, index: Array | None) -> Array | None:
-        return self.start if self.start is None or index is None else self.start[:, index]
-
     def at(self, z: Array, index: Index | None = None) -> ExpressionLimitState:
         """The limit state of them all, or of some, each at its own z."""
         chosen = self.limit_state if index is None else self.limit_state.take(index)
         return replace(chosen, constants={**chosen.constants, "z": z})
+
+    def nearest(
+        self, z: Array, index: Array | None, thorough: bool = True, safe_only: bool = False
+    ) -> DesignPoints:
+        """As `nearest_points`. The last few are kept, since sampling asks for FORM's again."""
+        order = np.arange(len(z)) if index is None else index
+        key = (z.tobytes(), order.tobytes()) if len(z) <= _MOST_KEPT else None
+        if known := dict(self._recent.copy()).get(key):
+            return deepcopy(known)
+        start = self.start if self.start is None or index is None else self.start[:, index]
+        limit_state = self.at(z, index)
+        points = nearest_points(limit_state, len(z), start, thorough=thorough, safe_only=safe_only)
+        if key and thorough and not safe_only:
+            self._recent.append((key, deepcopy(points)))
+        return points
+
+    @cached_property
+    def _recent(self) -> deque[tuple[object, DesignPoints]]:
+        return deque(maxlen=_SETS_KEPT)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +130,7 @@ def combines_exactly(study: Study, batch: Batch) -> Array:
 
 
 def _beta(situation: SituationBatch, z: Array) -> Array:
-    return nearest_points(situation.at(z), len(z), situation.start).beta
+    return situation.nearest(z, None).beta
 
 
 def _situation(

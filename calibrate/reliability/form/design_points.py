@@ -87,16 +87,14 @@ def nearest_points(
 @np.errstate(all="ignore")
 def all_points(
     limit_state: ExpressionLimitState,
-    count: int,
-    start: Array | None = None,
+    nearest: DesignPoints,
     within: float = 2.5,
     thorough: bool = True,
 ) -> list[DesignPoints]:
     """Each case's nearest design point, its second nearest, and so on up to β + `within`.
 
-    β is NaN where a case has fewer.
+    β is NaN where a case has fewer. The first is `nearest` itself, with any that is nearer still.
     """
-    nearest = nearest_points(limit_state, count, start, thorough=thorough, safe_only=not thorough)
     reach, modes = np.abs(nearest.beta) + within, [nearest]
     tried = list(starts.in_tails(limit_state, nearest))
     found: list[tuple[Array, DesignPoints]] = []

@@ -19,6 +19,10 @@ def batch(g, family=NORMAL):
     return ExpressionLimitState(parse(g), dict.fromkeys("xy", Marginal(family, 0.0, 1.0)), {"a": A})
 
 
+def every_point(limit_state):
+    return all_points(limit_state, nearest_points(limit_state, len(A)))
+
+
 @pytest.mark.parametrize(
     "g, modes",
     [
@@ -29,14 +33,14 @@ def batch(g, family=NORMAL):
     ],
 )
 def test_each_mode_is_listed_once_and_the_nearest_first(g, modes):
-    found = np.array([points.beta for points in all_points(batch(g), len(A))])
+    found = np.array([points.beta for points in every_point(batch(g))])
     np.testing.assert_allclose(found, np.sort(np.broadcast_arrays(*modes), axis=0), atol=1e-4)
 
 
 def test_cases_with_correlations_of_their_own():
     rho = np.linspace(-0.5, 0.5, len(A))
     factors = np.linalg.cholesky([[[1, r], [r, 1]] for r in rho])
-    modes = all_points(replace(batch("a - abs(x + y)"), cholesky=factors), len(A))
+    modes = every_point(replace(batch("a - abs(x + y)"), cholesky=factors))
     np.testing.assert_allclose([mode.beta for mode in modes], [A / np.sqrt(2 + 2 * rho)] * 2)
 
 
