@@ -109,3 +109,8 @@ def test_a_checked_export(path):
     )
     for key in ("ratio", "beta"):
         assert [m[key] for m in again] == pytest.approx([m[key] for m in first], rel=1e-4)
+
+
+@each_saved("export_without_wind.xlsx")
+def test_a_checked_export_keeps_its_warnings(path):
+    assert "the cases Wind were left out" in " ".join(cal.check_members(path).warnings)
