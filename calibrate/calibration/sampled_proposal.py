@@ -21,6 +21,7 @@ from calibrate.progress import silent
 _MOST_SAMPLINGS = 6
 _CONFIRMED = 0.008  # How far, in β, the curves may lie from the fresh sampling.
 _FLOOR_SLACK = 0.001
+_GAP = 0.01  # Of a mean squared miss. The corrected curves cannot tell closer sets apart.
 _SHORT_STEP = 0.02  # In log z: two samplings closer than this tell little of a slope.
 
 
@@ -29,13 +30,16 @@ def sampled_proposal(
 ) -> FactorSet:
     """The objective and both sets are by sampling. Raises NoAnswerError if there is none."""
     model, floors, before, latest = objective.model, objective.floors, today, proposed
+    gap = _GAP if objective.name in ("beta", "probability", "resistance") else 1e-9
     for _ in range(_MOST_SAMPLINGS):
         problem = OptimisationProblem(objective, _corrected(by_form, before, latest))
         start = np.array([latest.factors[name] for name in problem.names])
         optima = local_optima(problem, [start], True, silent)
         point, on_grid = optima[0], optima[0].feasible and any(f.step for f in problem.free)
         if on_grid:
-            point = best_on_grid(problem, optima, silent)[0]
+            point = best_on_grid(problem, optima, silent, gap)[0]
+            if (own := problem.point(start)).beats(point):  # The gap must not cost a better set.
+                point = own
         if not point.feasible:
             raise NoAnswerError(diagnosis.obstacles(problem, point, on_grid=on_grid))
         if np.allclose(point.x, start, rtol=0, atol=1e-9):

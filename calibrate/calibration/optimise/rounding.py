@@ -20,12 +20,13 @@ _FEW_CASES, _STAGES = 100, (0.02, 0.08, 0.3)  # Shares of the cases, after which
 
 
 def best_on_grid(
-    problem: OptimisationProblem, optima: list[Point], progress: Progress
+    problem: OptimisationProblem, optima: list[Point], progress: Progress, gap: float = 1e-9
 ) -> tuple[Point, bool]:
     """The best set, and whether the search ran to its end.
 
     A small grid is tried in full. A large one is searched by branch and bound from each local
-    optimum. A free factor without a step is optimised for each choice of the others.
+    optimum. A free factor without a step is optimised for each choice of the others. A branch
+    that cannot lower the objective by the share `gap` is closed.
     """
     grids = {at: f.multiples() for at, f in enumerate(problem.free) if f.step}
     sets = prod(map(len, grids.values()))
@@ -34,7 +35,7 @@ def best_on_grid(
         every = np.stack(np.meshgrid(*grids.values(), indexing="ij"), axis=-1)
         near = problem.point(_nearest(grids, optima[0].x))
         return _best_of(problem, _contenders(problem, every.reshape(sets, -1), near)), True
-    best, finished = _branch_and_bound(problem, grids, optima, progress)
+    best, finished = _branch_and_bound(problem, grids, optima, progress, gap)
     best = _neighbourhood_search(problem, grids, best)
     return nearest_today(problem, best, _nearest(grids, problem.today)), finished
 
@@ -83,7 +84,11 @@ def _completed(problem: OptimisationProblem, grids: dict[int, Array], x: Array) 
 
 
 def _branch_and_bound(
-    problem: OptimisationProblem, grids: dict[int, Array], optima: list[Point], progress: Progress
+    problem: OptimisationProblem,
+    grids: dict[int, Array],
+    optima: list[Point],
+    progress: Progress,
+    gap: float,
 ) -> tuple[Point, bool]:
     """Best-first branch and bound (Land and Doig 1960), bounded by the continuous optimum."""
     best = _neighbourhood_search(problem, grids, _completed(problem, grids, optima[0].x))
@@ -96,11 +101,11 @@ def _branch_and_bound(
     heapq.heapify(queue)
     for branch in range(_MOST_BRANCHES):
         progress("Rounding", branch / _MOST_BRANCHES)
-        if not queue or not Point(low, queue[0][0], 0.0).beats(best):
+        if not queue or not Point(low, queue[0][0], 0.0).beats(best, gap):
             return best, True
         _, _, start, low, high = heapq.heappop(queue)
         relaxed = descend_to_feasible(problem, start, (low, high), tolerance=1e-4)
-        if not (relaxed.feasible and relaxed.beats(best)):
+        if not (relaxed.feasible and relaxed.beats(best, gap)):
             continue
         off_grid = np.abs(relaxed.x - _nearest(grids, relaxed.x)) / steps
         if off_grid.max() < 1e-3 or not best.feasible:
