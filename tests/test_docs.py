@@ -31,7 +31,11 @@ def figures(text):
     return set(re.findall(r"\d+\.\d+(?:e[-+]\d+)?", text))
 
 
-@pytest.mark.parametrize("page", [*filter(runs_something, PAGES)], ids=lambda page: page.name)
+def as_test(page):
+    return pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem == "committee"))
+
+
+@pytest.mark.parametrize("page", [*map(as_test, filter(runs_something, PAGES))])
 def test_commands_and_snippets_run_and_print_what_the_page_shows(page, command, capsys):
     shutil.copytree(ROOT / "examples", "examples", copy_function=shutil.copyfile)
     names, printed = {"__name__": "snippet"}, None

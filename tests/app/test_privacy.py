@@ -45,12 +45,9 @@ def test_it_needs_its_token_its_host_and_its_origin(address, route, usual, accep
 
 
 def test_it_listens_on_loopback_alone_and_leaves_no_file(address, server_folder):
-    servers = [child for child in psutil.Process().children() if "app" in child.cmdline()]
-    sockets = [socket for server in servers for socket in server.net_connections()]
-    port = urlsplit(address).port
-    assert [s.laddr.ip for s in sockets if s.status == "LISTEN" and s.laddr.port == port] == [
-        "127.0.0.1"
-    ]
+    # Found by its port: on Windows the server is a grandchild, and Wine names no socket's process.
+    listening = [one.laddr for one in psutil.net_connections("tcp") if one.status == "LISTEN"]
+    assert [ip for ip, port in listening if port == urlsplit(address).port] == ["127.0.0.1"]
     assert not any(server_folder.iterdir())
 
 

@@ -90,6 +90,7 @@ def test_a_permanent_load_and_rare_pulses_in_any_form(g, years):
     assert_right(result, under_permanent_load)
 
 
+@pytest.mark.slow
 def test_a_python_function():
     result = lifetime(
         lambda R, S, t: R * np.exp(-0.01 * t) - 1 - S, 0.1, [30], R=cal.Lognormal(4, cov=0.1)

@@ -92,6 +92,7 @@ def test_a_search_for_modes_that_was_cut_short_is_warned_of():
     assert result.evaluations <= 70 and warned(result, "rule out another failure mode")
 
 
+@pytest.mark.slow
 def test_the_network_learns_two_failure_regions():
     pytest.importorskip("sklearn")
     result = cal.analyse(in_plane("5 - y - 0.5 * (x - 0.1)^2"), "surface", surface="neural")
