@@ -73,18 +73,13 @@ def check_names(study: Study, batch: Batch, paths: Mapping[str, KeyPath]) -> Non
 
 
 def check_is_load(batch: Batch, name: str) -> None:
-    """FORM leaves out a process that helps, and cannot start where a strength is absent."""
+    """FORM leaves out a process that helps, and does not see where a strength drops to 0."""
     resistance, variable = batch.formulas["resistance"], batch.variables[name]
     without = {**dict.fromkeys(resistance.names, np.pi), **batch.constants, name: 0.0}
     if name in resistance.names and np.all(evaluate(resistance, without) == 0):
-        message = "this scales the resistance, and only a load can be a process. Remove this."
-        require(not variable.is_process, message, "interval")
-        presence = evaluate(variable.parameters["presence"], batch.constants)
-        message = (
-            "presence is {}, but this scales the resistance, which would then mostly be 0. Give "
-            "the presence to a load."
-        )
-        require(presence >= 0.5, message, "presence", presence)
+        key = "interval" if variable.is_process else "presence"
+        message = "the member has no resistance without this, and only a load can come and go. "
+        raise InputError(f"{message}Remove the {key}.", path=(key,))
 
 
 def check_process(study: Study, name: str, process: Process) -> None:

@@ -179,10 +179,12 @@ def test_what_makes_no_process_is_refused(load, changes, words):
     assert "variables.A" in str(refusal.value)
 
 
-@pytest.mark.parametrize(("key", "words"), [("presence", "to a load"), ("interval", "only a load")])
-def test_a_strength_that_comes_and_goes_is_refused(key, words):
-    strength = {"dist": "lognormal", "mean": 1, "cov": 0.1, key: 0.1}
-    with pytest.raises(cal.InputError, match=rf"variables.R.{key}.*{words}"):
+@pytest.mark.parametrize(
+    ("key", "value"), [("presence", 1e-6), ("presence", 0.99), ("interval", 1)]
+)
+def test_a_strength_that_comes_and_goes_is_refused(key, value):
+    strength = {"dist": "lognormal", "mean": 1, "cov": 0.1, key: value}
+    with pytest.raises(cal.InputError, match=rf"variables.R.{key}.*only a load.*Remove the {key}"):
         run(with_loads(R=strength))
 
 
