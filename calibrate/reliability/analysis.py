@@ -196,7 +196,7 @@ def _by_surface(outcome: Outcome, limit_state: CountedLimitState, options: Optio
         estimate = importance.adaptive(search.limit_state, search.centres, effort)[0]
     else:  # It holds near its design point only, so the samples stay there.
         centre = search.centres if search.centres.size else np.zeros((limit_state.dimension, 1))
-        near = importance.around(centre, broad=0)
+        near = importance.around(centre, wide=0)
         estimate = importance.sample(search.limit_state, near, replace(effort, share=0.5))
     outcome = _with_estimate(replace(outcome, surface=surface, search=search), estimate)
     return replace(outcome, basis=f"importance sampling on a {surface.kind} surface")

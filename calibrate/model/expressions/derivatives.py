@@ -38,6 +38,21 @@ def derivative(expression: Expression, name: str) -> Expression:
     return slopes.get(expression, ZERO)
 
 
+@lru_cache(maxsize=1024)
+def is_linear(expression: Expression, name: str) -> bool:
+    """Whether it is a + b · name, whatever values the other names have."""
+    for node in walk([expression], lambda node: name in node.names):
+        uses = [name in argument.names for argument in node.arguments]
+        if not (
+            node.operation in ("symbol", "+", "-", "neg")
+            or (node.operation == "*" and not all(uses))
+            or (node.operation == "/" and not uses[1])
+            or (node.operation == "where" and not uses[0])
+        ):
+            return False
+    return True
+
+
 def _chain_rule(node: Expression, inner: list[Expression]) -> Expression:
     operation, a, b = node.operation, node.arguments[0], node.arguments[-1]
     da, db = inner[0], inner[-1]

@@ -10,8 +10,8 @@ from scipy import special
 
 from calibrate.errors import InputError
 from calibrate.model.arrays import Array, Column, collecting_refusals, take
-from calibrate.model.expressions.derivatives import derivative
-from calibrate.model.expressions.expression import Expression, walk
+from calibrate.model.expressions.derivatives import derivative, is_linear
+from calibrate.model.expressions.expression import Expression
 from calibrate.model.expressions.program import Program
 from calibrate.model.joint import join
 from calibrate.model.marginal import Marginal
@@ -31,7 +31,7 @@ class Resolution:
 
     pulse_halvings: int = 0
     undefined: float = -1.0
-    """What bears_permanent_load in for a g that is undefined."""
+    """What stands in for a g that is undefined."""
 
 
 @dataclass(frozen=True)
@@ -220,21 +220,8 @@ def _planes(problem: Problem, pulse: str) -> Program | None:
             continue
         if part.operation in ("min", "max"):
             waiting += part.arguments
-        elif _is_linear(part, pulse) and len(parts) < _MOST_PLANES:
+        elif is_linear(part, pulse) and len(parts) < _MOST_PLANES:
             parts.append(part)
         else:
             return None
     return Program([e for part in parts for e in (part, derivative(part, pulse))])
-
-
-def _is_linear(expression: Expression, name: str) -> bool:
-    for node in walk([expression], lambda node: name in node.names):
-        uses = [name in argument.names for argument in node.arguments]
-        if not (
-            node.operation in ("symbol", "+", "-", "neg")
-            or (node.operation == "*" and not all(uses))
-            or (node.operation == "/" and not uses[1])
-            or (node.operation == "where" and not uses[0])
-        ):
-            return False
-    return True

@@ -16,7 +16,15 @@ from calibrate.reliability.sampling.batch_tools import (
     Sampled,
     beta_and_error,
 )
-from calibrate.reliability.sampling.mixture import Gaussian, Mixture, effective_size, refitted
+from calibrate.reliability.sampling.mixture import (
+    Gaussian,
+    Mixture,
+    broad,
+    capped,
+    effective_size,
+    refitted,
+    with_wider_copies,
+)
 from calibrate.reliability.sampling.sobol import sobol_normals
 
 Integrand = Callable[[Array], Array]
@@ -43,7 +51,7 @@ def sample_mixture(
     side, reach, n = -1 if beta < 0 else 1, max(abs(beta), 1), len(fitted[0].mean)
     result, sums, pooled, done = None, np.zeros(REPLICATES), 0.0, 0
     for number, end in enumerate(2**power for power in powers):
-        gaussians = _defensive(fitted, Gaussian(_WIDE, np.zeros(n), 1 + reach**2 / n))
+        gaussians = [*with_wider_copies(fitted, _FITTED, _WIDENED), broad(_WIDE, reach, n)]
         normals = sobol_normals(n + 1, REPLICATES, done, end, effort.seed)
         u, count, done = _placed(gaussians, normals.reshape(n + 1, -1)), end - done, end
         values = failure(u)
@@ -84,16 +92,6 @@ def about(centres: Array, variances: Column = 1.0) -> list[Gaussian]:
     ]
 
 
-def _defensive(fitted: Sequence[Gaussian], wide: Gaussian) -> list[Gaussian]:
-    """With wider copies and a share for the whole space, which bound the weights."""
-    total = sum(one.share for one in fitted)
-    return [
-        *(replace(one, share=_FITTED * one.share / total) for one in fitted),
-        *(replace(one.widened(), share=_WIDENED * one.share / total) for one in fitted),
-        wide,
-    ]
-
-
 def _placed(gaussians: Sequence[Gaussian], normals: Array) -> Array:
     """Points of the mixture. The first coordinate of `normals` chooses the Gaussian."""
     shares = np.cumsum([one.share for one in gaussians])
@@ -114,9 +112,7 @@ def _adapted(fitted: list[Gaussian], u: Array, shares: Array) -> list[Gaussian]:
     heaviest = np.argsort(-shares)[:3]
     heavy = heaviest[shares[heaviest] > min(max(_HEAVY, 20 / len(shares)), 0.2)]
     new = [Gaussian(min(float(shares[at]), 0.1), u[:, at]) for at in heavy]
-    # Capped weights steady the fit. They bias the density alone, never the estimate.
-    capped = np.minimum(shares, 1 / np.sqrt(len(shares)))
-    again = refitted(fitted, u, capped)
+    again = refitted(fitted, u, capped(shares))
     # A mode that few samples have met keeps enough of them to show its worth.
     again = [replace(one, share=one.share + 0.1 / len(again)) for one in again]
     return (again + new)[:_MOST_GAUSSIANS]

@@ -17,9 +17,9 @@ import numpy as np
 from scipy import special
 
 from calibrate.model.arrays import Array, Column
-from calibrate.model.expressions.derivatives import derivative
-from calibrate.model.expressions.expression import ZERO, Expression, substitute, walk
-from calibrate.model.expressions.program import compiled, evaluate
+from calibrate.model.expressions.derivatives import derivative, is_linear
+from calibrate.model.expressions.expression import ZERO, Expression, substitute
+from calibrate.model.expressions.program import Program, compiled, evaluate
 from calibrate.model.processes import Process
 from calibrate.model.roots import Brackets, illinois
 
@@ -66,7 +66,7 @@ class LifeFailure:
             nodes = _nodes(processes[name], sides, reach, _SPACINGS[len(slower)])
             self._levels.append(_Level(name, count, *nodes))
         self._paths = _likely_paths(self._levels, _DROPPED * least_pf)
-        self.size = len(self._paths)
+        self.size, self._groups = len(self._paths), _groups(self._levels, self._paths)
 
     def __call__(
         self, lasting: Mapping[str, Column], count: int, rng: np.random.Generator
@@ -74,28 +74,28 @@ class LifeFailure:
         """The probability for each of `count` sets of lasting values."""
         shifts = rng.integers(_SHIFTS, size=(len(self._levels), count))
         at_once, result = max(1, _VALUES_AT_ONCE // self.size), np.empty(count)
-        groups = list(self._groups())
         for first in range(0, count, at_once):
             at = slice(first, first + at_once)
             values = {name: x[at] if np.ndim(x) else x for name, x in lasting.items()}
             for level, nodes, shift in zip(self._levels, self._paths.T, shifts, strict=True):
                 values[level.name] = level.values[:, shift[at]][nodes]
             failure = self._fastest(values, (self.size, len(result[at])))
-            for (level, nodes, starts), shift in zip(groups, shifts[::-1], strict=True):
+            for (level, nodes, starts), shift in zip(self._groups, shifts[::-1], strict=True):
                 weights = level.weights[:, shift[at]][nodes]
                 failure = _in_any(np.add.reduceat(weights * failure, starts), level.repeats)
             result[at] = failure[0]
         return result
 
-    def _groups(self) -> list[tuple[_Level, Array, Array]]:
-        """From the fast end: each level, its node on each path, and where its sums start."""
-        groups, paths = [], self._paths
-        for level in reversed(self._levels):
-            starts = np.flatnonzero(np.diff(paths[:, :-1], axis=0, prepend=-1).any(axis=1))
-            starts = starts if starts.size else np.zeros(1, dtype=np.intp)
-            groups.append((level, paths[:, -1], starts))
-            paths = paths[starts, :-1]
-        return groups
+
+def _groups(levels: list[_Level], paths: Array) -> list[tuple[_Level, Array, Array]]:
+    """From the fast end: each level, its node on each path, and where its sums start."""
+    groups = []
+    for level in reversed(levels):
+        starts = np.flatnonzero(np.diff(paths[:, :-1], axis=0, prepend=-1).any(axis=1))
+        starts = starts if starts.size else np.zeros(1, dtype=np.intp)
+        groups.append((level, paths[:, -1], starts))
+        paths = paths[starts, :-1]
+    return groups
 
 
 def _in_any(probability: Array, repeats: float) -> Array:
@@ -156,6 +156,7 @@ class _Fastest:
 
     def __init__(self, g: Expression, name: str, process: Process, repeats: float) -> None:
         self._g, self._name, self._repeats, self._sign = g, name, repeats, float(process.sign)
+        self._line = _value_and_slope(g, name) if is_linear(g, name) else None
         acting, presence = process.acting, process.presence
         at_zero = np.clip(acting.to_u(0.0), _TABLE[0], _TABLE[-1] - 1e-9)
         u = np.append(at_zero, _TABLE[at_zero < _TABLE])
@@ -166,21 +167,24 @@ class _Fastest:
         self._log_above, self._log_below = (np.log(_in_any(p, repeats)) for p in (above, below))
 
     def __call__(self, values: Mapping[str, Column], shape: tuple[int, int]) -> Array:
-        if not _is_linear(self._g, self._name):
+        if self._line is None:
             return _in_any(self._by_scanning(values, shape), self._repeats)
-        program = compiled(substitute(self._g, {self._name: ZERO}), derivative(self._g, self._name))
-        unloaded, slope = program({**values, self._name: 0.0})
+        unloaded, slope = self._line({**values, self._name: 0.0})
         unloaded, slope = np.broadcast_to(unloaded, shape), slope * self._sign
         root = unloaded / -slope
         failure = np.where(unloaded > 0, 0.0, 1.0)
         if np.any(slope < 0):
-            above = np.exp(np.interp(root, self._sizes, self._log_above, right=-np.inf))
+            above = self._read(self._log_above, root, None, -np.inf)
             failure = np.where((slope < 0) & (root > 0), above, failure)
         if np.any(slope > 0):
             absent = float(np.log(_in_any(1 - self._presence, self._repeats)))
-            below = np.exp(np.interp(root, self._sizes, self._log_below, left=absent, right=0))
+            below = self._read(self._log_below, root, absent, 0.0)
             failure = np.where((slope > 0) & (root >= 0), below, failure)
         return failure
+
+    def _read(self, logarithms: Array, sizes: Array, left: float | None, right: float) -> Array:
+        # Node by node, one size lies near the last, and NumPy finds it in half the time.
+        return np.asarray(np.exp(np.interp(sizes.T, self._sizes, logarithms, left, right).T))
 
     def _by_scanning(self, values: Mapping[str, Column], shape: tuple[int, int]) -> Array:
         """For one interval: add up the ranges of the load in which g fails."""
@@ -204,11 +208,6 @@ class _Fastest:
 
 
 @lru_cache(maxsize=1024)
-def _is_linear(g: Expression, name: str) -> bool:
-    parts = walk([g], lambda node: name in node.names)
-    smooth = all(
-        node.operation in ("symbol", "+", "-", "*", "/", "neg")
-        or (node.operation == "where" and name not in node.arguments[0].names)
-        for node in parts
-    )
-    return smooth and name not in derivative(g, name).names
+def _value_and_slope(g: Expression, name: str) -> Program:
+    """Of a g that is linear in a load, where the load is 0."""
+    return compiled(substitute(g, {name: ZERO}), derivative(g, name))

@@ -18,9 +18,12 @@ from calibrate.reliability.sampling.estimate import Effort, Estimate, Plan, Sums
 from calibrate.reliability.sampling.mixture import (
     Gaussian,
     Mixture,
+    broad,
+    capped,
     clustered,
     effective_size,
     refitted,
+    with_wider_copies,
 )
 
 _PILOT_STREAM, _MAIN_STREAM, _EXPLORING_STREAM = 2, 3, 4
@@ -85,13 +88,13 @@ def adaptive(
     return replace(estimate, detail="from a density adapted to the failures"), runs
 
 
-def around(centres: Array, broad: float = 0.05) -> Mixture:
+def around(centres: Array, wide: float = 0.05) -> Mixture:
     """Unit Gaussians at the centres, and a share of wide samples that can meet other regions."""
     gaussians = [
-        replace(gaussian, share=(1 - broad) * gaussian.share) for gaussian in _at_centres(centres)
+        replace(gaussian, share=(1 - wide) * gaussian.share) for gaussian in _at_centres(centres)
     ]
-    wide = [_broad(broad, min(_distances(centres)), len(centres))] if broad else []
-    return Mixture(gaussians + wide)
+    others = [broad(wide, min(_distances(centres)), len(centres))] if wide else []
+    return Mixture(gaussians + others)
 
 
 def sample(limit_state: CountedLimitState, mixture: Mixture, effort: Effort) -> Estimate:
@@ -135,10 +138,6 @@ def _at_centres(centres: Array) -> list[Gaussian]:
     return [Gaussian(share, u) for share, u in zip(shares, centres.T, strict=True) if share > 1e-6]
 
 
-def _broad(share: float, reach: float, dimension: int) -> Gaussian:
-    return Gaussian(share, np.zeros(dimension), 1 + reach**2 / dimension)
-
-
 def _defensive(
     gaussians: Sequence[Gaussian],
     at_centres: Sequence[Gaussian],
@@ -146,19 +145,12 @@ def _defensive(
     limit_state: CountedLimitState,
 ) -> Mixture:
     """A defensive mixture: the fitted Gaussians, and wider ones that bound the weights."""
-    total = sum(gaussian.share for gaussian in gaussians)
-    centre_share = (
-        0.1 if limit_state.cheap else 0.5
-    )  # A fit to a few hundred points earns less trust.
+    at_points = 0.1 if limit_state.cheap else 0.5  # A fit to a few hundred points earns less trust.
     return Mixture(
         [
-            *(replace(gaussian, share=0.55 * gaussian.share / total) for gaussian in gaussians),
-            *(
-                replace(gaussian.widened(), share=0.25 * gaussian.share / total)
-                for gaussian in gaussians
-            ),
-            *(replace(gaussian, share=centre_share * gaussian.share) for gaussian in at_centres),
-            _broad(0.1, reach, limit_state.dimension),
+            *with_wider_copies(gaussians, 0.55, 0.25),
+            *(replace(gaussian, share=at_points * gaussian.share) for gaussian in at_centres),
+            broad(0.1, reach, limit_state.dimension),
         ]
     )
 
@@ -170,9 +162,8 @@ def _improved(gaussians: list[Gaussian], u: Array, weights: Array) -> list[Gauss
     new = [Gaussian(float(shares[at]), u[:, at]) for at in heavy] if len(u) <= 20 else []
     if not gaussians:
         return new or [Gaussian(1.0, u @ shares)]
-    # Capped weights steady the fit; they bias only the density, never the estimate.
-    capped = np.minimum(shares, 1 / np.sqrt(len(shares)))
-    return refitted(refitted(gaussians, u, capped), u, capped) + new
+    steady = capped(shares)
+    return refitted(refitted(gaussians, u, steady), u, steady) + new
 
 
 def _pilot_size(limit_state: CountedLimitState, effort: Effort) -> int:

@@ -90,6 +90,25 @@ class Mixture:
         return np.asarray(np.exp(-0.5 * np.einsum("ic,ic->c", u, u) - top) / total)
 
 
+def broad(share: float, reach: float, dimension: int) -> Gaussian:
+    """About the origin, and so wide that its points reach the distance `reach`."""
+    return Gaussian(share, np.zeros(dimension), 1 + reach**2 / dimension)
+
+
+def with_wider_copies(fitted: Sequence[Gaussian], own: float, wider: float) -> list[Gaussian]:
+    """The Gaussians and copies that bound their weights, with these two shares of the samples."""
+    total = sum(one.share for one in fitted)
+    return [
+        *(replace(one, share=own * one.share / total) for one in fitted),
+        *(replace(one.widened(), share=wider * one.share / total) for one in fitted),
+    ]
+
+
+def capped(shares: Array) -> Array:
+    """Weights that steady a fit. They bias the density alone, never the estimate."""
+    return np.asarray(np.minimum(shares, 1 / np.sqrt(len(shares))))
+
+
 def effective_size(weights: Array) -> float:
     scaled = weights / weights.max() if weights.any() else weights
     return float(scaled.sum() ** 2 / max(np.square(scaled).sum(), 1))
