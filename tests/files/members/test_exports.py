@@ -232,6 +232,23 @@ def test_csv_in_one_file_in_several_and_in_a_folder(delimiter):
     assert_same(read_member_list([Path("tables")], Reading()))
 
 
+@pytest.mark.parametrize("first", [{}, {"Program Control": [["ProgramName"], ["ETABS"]]}])
+def test_a_csv_file_saved_as_a_workbook_has_all_its_tables_on_one_sheet(first):
+    book = openpyxl.Workbook()
+    for title, rows in (first | model()).items():
+        for row in [[f"TABLE:  {title}"], *rows]:
+            book.active.append(row)
+    book.save("one.xlsx")
+    assert_same(read_member_list([Path("one.xlsx")], Reading()))
+
+
+def test_a_table_that_is_pasted_under_another_is_read():
+    tables = model()
+    del tables[STEEL]
+    tables[PATTERNS] += [[], [f"TABLE:  {STEEL}"], *A992[:2], ["A36", 36, 58]]
+    assert {section.given["Fy"] for row in read(tables).rows for section in row.sections} == {36}
+
+
 @pytest.mark.slow
 def test_the_command_takes_several_files(command):
     files = [saved_as_text({t: rows}, f"{t}.csv") for t, rows in model().items()]

@@ -1,7 +1,6 @@
 """The files of an export, with the user's bracing and options, as a member list."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 from calibrate.errors import InputError, listing
 from calibrate.files.members.column import letters
@@ -14,7 +13,7 @@ from calibrate.files.members.export.load_cases import BY_CHOICE
 from calibrate.files.members.export.read import read_export
 from calibrate.files.members.export.tables import (
     csv_tables,
-    sheet_table,
+    sheet_tables,
     sheet_titles,
     starts_like_an_export,
 )
@@ -23,12 +22,13 @@ from calibrate.files.members.row_reader import RowReader
 from calibrate.files.members.rows import MemberList
 from calibrate.files.members.schedule import Schedule
 from calibrate.files.members.typed_cells import Notation
+from calibrate.files.tables.xlsx_file import Workbook
 
 
 def is_export(file: ListFile) -> bool:
     if file.workbook is None:
         return starts_like_an_export(file.content, str(file.path))
-    return any(letters(title) in ROLES for title in sheet_titles(file.workbook).values())
+    return bool(_needed_sheets(file.workbook))
 
 
 def export_list(
@@ -87,12 +87,17 @@ def _contents(files: Sequence[ListFile]) -> Contents:
             for title, read in csv_tables(file.content, str(file.path)):
                 contents.add(title, read)
             continue
-        titles = sheet_titles(file.workbook)
+        titles, needed = sheet_titles(file.workbook), _needed_sheets(file.workbook)
         for sheet in file.workbook.names:
-            if sheet in titles:
-                contents.add(
-                    titles[sheet], partial(sheet_table, file.workbook, sheet, titles[sheet])
-                )
+            if sheet in needed:
+                for title, read in sheet_tables(file.workbook, sheet):
+                    contents.add(title, read)
             else:
-                contents.unused.append(sheet)
+                contents.unused.append(titles.get(sheet, sheet))
     return contents
+
+
+def _needed_sheets(workbook: Workbook) -> list[str]:
+    """The others can be very long, and are not read. A lone sheet may hold all the tables."""
+    titles, is_alone = sheet_titles(workbook), len(workbook.names) == 1
+    return [sheet for sheet, title in titles.items() if is_alone or letters(title) in ROLES]

@@ -142,6 +142,10 @@ class ExportTable:
         return replace(self, lines=lines)
 
 
+Titled = Iterator[tuple[str, Callable[[], ExportTable]]]
+"""Each table's title, and what reads it."""
+
+
 def title_of(line: Line) -> str | None:
     """The title that a line gives its table, if it is the start of one."""
     first = next(filter(None, line.cells), None)
@@ -168,12 +172,12 @@ def sheet_titles(workbook: Workbook) -> dict[str, str]:
     return titles
 
 
-def sheet_table(workbook: Workbook, sheet: str, title: str) -> ExportTable:
-    source, lines, count = Grid(workbook.file, [], sheet), [], 0
+def sheet_tables(workbook: Workbook, sheet: str) -> Titled:
+    lines, count = [], 0
     for line in workbook.rows(sheet):
         check_cell_count(count := count + len(line.cells), workbook.file)
         lines.append(line)
-    return _table(title, source, lines)
+    return _tables(Grid(workbook.file, lines, sheet))
 
 
 def starts_like_an_export(content: bytes, file: str) -> bool:
@@ -184,9 +188,12 @@ def starts_like_an_export(content: bytes, file: str) -> bool:
     return title_of(Line(1, cells)) is not None or _is_header_of_forces(Line(1, cells))
 
 
-def csv_tables(content: bytes, file: str) -> Iterator[tuple[str, Callable[[], ExportTable]]]:
-    """One table, or several under each other: its title, and what reads it."""
-    grid = csv_grid(content, file, _EXPECTED)
+def csv_tables(content: bytes, file: str) -> Titled:
+    return _tables(csv_grid(content, file, _EXPECTED))
+
+
+def _tables(grid: Grid) -> Titled:
+    """One table, or several under each other, as when a CSV file is saved as a workbook."""
     starts = sorted({0, *(at for at, line in enumerate(grid.lines) if title_of(line) is not None)})
     for start, end in zip(starts, [*starts[1:], len(grid.lines)], strict=True):
         if lines := grid.lines[start:end]:
