@@ -1,12 +1,14 @@
 """Time the calibration of the Eurocode beside Pystra 2.0 and OpenTURNS, and check that all agree.
 
 With Python 3.12 or later: pip install pystra openturns tomli-w && python benchmarks/speed.py
-Each of our times is the median of five runs. Each peer gets its fastest options.
+Each of our times is the median of five runs. Each peer gets its fastest options. The fastest of
+them then takes turns with our FORM, since a machine's speed drifts.
 """
 
 import json
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -45,6 +47,24 @@ def peer_time(name, cases, ours):
     return seconds / len(cases)
 
 
+def in_turns(peer, solve, count):
+    """Seconds a case, as (turns, 3): of the peer, of ours, and of ours on one thread."""
+    turns = []
+    for _ in range(RUNS):
+        theirs, ours = peer(), median_time(solve)[0]
+        with mock.patch("os.cpu_count", return_value=1):
+            turns.append((theirs, ours / count, median_time(solve)[0] / count))
+    return np.array(turns)
+
+
+def against(theirs, ours):
+    ratios = theirs / ours
+    return (
+        f"{np.median(ours) * 1e6:.2f} µs a case, {np.median(ratios):,.0f} × the fastest peer "
+        f"({ratios.min():,.0f} to {ratios.max():,.0f})"
+    )
+
+
 def command_time(folder, *words):
     run = median(command(folder, *words) for _ in range(RUNS))
     return run.seconds, run.printed
@@ -54,16 +74,15 @@ def main():
     grown = eurocode.study(GROWTH, fixed=True)
     model = CodeModel(cal.Study(grown)._study, seed=0)
     z = model.today_z[model.situations.case]
-    in_process, solved = median_time(lambda: model.solve(z))
-    with mock.patch("os.cpu_count", return_value=1):
-        one_thread = median_time(lambda: model.solve(z))[0]
-    betas, count = model.situations.lowest(solved.beta), len(solved.beta)
+    betas, count = model.situations.lowest(model.solve(z).beta), len(z)
     # The peers solve every hundredth case: their time a case does not depend on the number.
     some = list(eurocode.cases(grown))[::GROWTH]
-    peer = min(peer_time(name, some, betas[::GROWTH]) for name in PEERS)
+    peers = [partial(peer_time, name, some, betas[::GROWTH]) for name in PEERS]
+    fastest = min(peers, key=lambda peer: peer())
+    peer, in_process, one_thread = in_turns(fastest, partial(model.solve, z), count).T
+    print(f"In turns, the fastest peer: {np.median(peer) * 1e3:.2f} ms a case")
     plain, ours = list(eurocode.cases(eurocode.study())), cal.run("en1990").current.beta
     pystra_pass = len(plain) * min(peer_time(name, plain, ours) for name in list(PEERS)[:2])
-    peer = min(peer, pystra_pass / len(plain))
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "fixed.toml").write_text(tomli_w.dumps(grown), encoding="utf-8")
         flags = ("--json", "--no-report", "--no-verify")
@@ -73,12 +92,10 @@ def main():
         whole = command_time(folder, "run", "en1990")[0]
         helping = command_time(folder, "--help")[0]
         analysing = command_time(folder, "analyse", SMALL_PROBLEM, "--method", "form")[0]
-    form_ratio, run_ratio = peer * count / in_process, peer * count / fixed
+    form_ratio, run_ratio = np.median(peer / in_process), peer.min() * count / fixed
     lines = {
-        f"FORM on {count:,} cases: {in_process / count * 1e6:.2f} µs a case, "
-        f"{form_ratio:,.0f} × the faster peer (goal 2,000)": form_ratio >= 2000,
-        f"the same on one thread, as the peers run: {one_thread / count * 1e6:.2f} µs a case, "
-        f"{peer * count / one_thread:,.0f} × (no goal)": True,
+        f"FORM on {count:,} cases: {against(peer, in_process)}; goal 2,000": form_ratio >= 2000,
+        f"the same on one thread, as the peers run: {against(peer, one_thread)}; no goal": True,
         f"the same as a whole run: {fixed:.2f} s, {run_ratio:.0f} × (goal 150)": run_ratio >= 150,
         f"run en1990: {whole:.2f} s (goal: Pystra's {pystra_pass:.2f} s)": whole < pystra_pass,
         f"--help: {helping:.2f} s (goal 0.3)": helping < 0.3,

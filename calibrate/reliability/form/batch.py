@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -17,7 +18,7 @@ from calibrate.reliability.form.curvature import dot, saddles
 from calibrate.reliability.form.ihlrf import DEFAULT, Settings, Status, iterate
 
 # Cases iterated together: enough for NumPy to work on while the other thread runs Python.
-_LARGEST_CHUNK, _HESSIAN_ENTRIES = 16_384, 1_000_000
+_LARGEST_CHUNK, _HESSIAN_ENTRIES = 32_768, 1_600_000
 _SADDLE_SLACK = 1e-4  # A sphere about the origin has eigenvalues of zero, and is no saddle.
 _RESTARTS = 3
 
@@ -75,6 +76,8 @@ class DesignPoints:
 def in_chunks(work: Callable[[slice], DesignPoints], dimension: int, count: int) -> DesignPoints:
     """`work` on slices of a batch, with the results end to end."""
     size = int(np.clip(_HESSIAN_ENTRIES / max(dimension, 1) ** 2, 4096, _LARGEST_CHUNK))
+    if count > size:  # Pairs of equal slices, so that neither thread is left waiting.
+        size = math.ceil(count / (2 * math.ceil(count / (2 * size))))
     parts = in_threads(work, count, size)
     if len(parts) == 1:
         return parts[0]
