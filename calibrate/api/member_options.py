@@ -61,7 +61,12 @@ class Options:
                 is_flag = name in ("a992", "calculations")
                 settings[name] = ("yes" if value else "no") if is_flag else str(value)
         for statistics in self.statistics:
-            settings |= _statistics(statistics)
+            settings |= (replaced := _statistics(statistics))
+            if not replaced and not isinstance(statistics, Mapping):
+                warnings.append(
+                    f"{statistics}: there is no figure in it, so it changes no statistic. "
+                    "Add one, such as cov = 0.3 under [L]."
+                )
         for name in self.factors:
             if name in PLAIN_SETTINGS or "." in name:
                 raise InputError(f"'{name}' is not a factor. Name one such as gamma_L.")

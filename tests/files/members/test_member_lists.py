@@ -245,6 +245,12 @@ def test_a_file_of_statistics(command):
     assert (bad.status, "s.toml, line 3" in bad.err) == (2, True)
 
 
+@pytest.mark.parametrize("text", ["", "[L]\n# cov = 0.3\n"])
+def test_a_file_of_statistics_without_a_figure_gets_a_warning(command, text):
+    run = command("check", *BEAM, "--statistic", written("s.toml", text))
+    assert "s.toml: there is no figure in it" in run.err
+
+
 def test_a_study_and_its_report_take_the_place_of_the_code(command):
     free = "gamma_Q = { value = 1.5, min = 1, max = 3, step = 0.05 }"
     study = written("study.toml", OWN_STUDY.format(phi="phi").replace("gamma_Q = 1.5", free))
