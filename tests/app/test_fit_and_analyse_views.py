@@ -27,6 +27,7 @@ def test_data_are_fitted_after_a_question_and_sent_to_the_study(page, command, t
     )
     open_tab(page, "Fit")
     page.get_by_label("Nominal value").fill("355")
+    settle(page)  # Text that arrives late draws the question anew, and a click on it is lost.
     upload(page, file)
     page.get_by_role("button", name="fy", exact=True).click()
     words = ("fit", file, "--column", "fy", "--nominal", "355", "--json", "-o", "theirs.xlsx")
