@@ -9,7 +9,7 @@ from calibrate.files import handed
 from calibrate.files.members.column import letters
 from calibrate.files.members.export.assumptions import NOTES
 from calibrate.files.members.export.bracing import NAME_HEADINGS
-from calibrate.files.members.export.export_list import export_list, is_export
+from calibrate.files.members.export.export_list import export_list, is_export, is_part_of_export
 from calibrate.files.members.export.left_out import remark_on_forces
 from calibrate.files.members.export.saved_forces import (
     FORCES_SHEET,
@@ -57,12 +57,12 @@ def read_member_list(paths: Sequence[Path], reading: Reading) -> MemberList:
     """A list or a checked workbook; or an export, in one file or several, or a folder of them."""
     files = [file for path in paths for file in _files_at(path)]
     first = files[0]
-    is_list = reading.sheet is not None or first.has_sheet(LIST_SHEET) or not is_export(first)
+    is_list = reading.sheet is not None or first.has_sheet(LIST_SHEET)
     if len(files) > 1:
-        for file in (file for file in files if not is_export(file)):
+        for file in (file for file in files if not is_part_of_export(file)):
             message = "only the tables of an export can be read together. Check each list alone."
             raise InputError(message, place=str(file.path))
-    if is_list:
+    if is_list or (len(files) == 1 and not is_export(first)):
         return _typed_list(first, reading)
     if reading.columns and reading.bracing is None:
         raise InputError("an export's own headings are fixed. Leave it out.", place="--column")
@@ -116,7 +116,7 @@ def _files_at(path: Path) -> list[ListFile]:
     if path.suffix or handed.replaces_disk() or not path.is_dir():
         return [ListFile(path)]
     tables = (ListFile(file) for file in sorted(path.iterdir()) if file.suffix.lower() == ".csv")
-    return [file for file in tables if is_export(file)] or [ListFile(path)]
+    return [file for file in tables if is_part_of_export(file)] or [ListFile(path)]
 
 
 def _with_member_heading(headings: Iterable[str], answers: Mapping[str, str]) -> dict[str, str]:

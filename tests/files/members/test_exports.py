@@ -242,6 +242,20 @@ def test_a_csv_file_saved_as_a_workbook_has_all_its_tables_on_one_sheet(first):
     assert_same(read_member_list([Path("one.xlsx")], Reading()))
 
 
+@pytest.mark.parametrize(("save", "name"), [(saved, "list.xlsx"), (saved_as_text, "list.csv")])
+def test_a_schedule_with_a_title_like_an_exports_is_a_schedule(save, name):
+    rows = [["member", "shape", "Lb", "M_D", "M_L"], ["B7", "W18x50", 0, 60, 90]]
+    [member] = cal.check_members(save({"Floor beams": rows}, name)).to_dict()["members"]
+    assert (member["member"], member["shape"]) == ("B7", "W18X50")
+
+
+def test_csv_files_may_start_with_a_table_that_is_not_read():
+    control = {"Program Control": [["ProgramName"], ["ETABS"]]}
+    assert_same(read_member_list([saved_as_text(control | model(), "all.csv")], Reading()))
+    files = [saved_as_text(control, "control.csv"), saved_as_text(model(), "rest.csv")]
+    assert_same(read_member_list(files, Reading()))
+
+
 def test_a_table_that_is_pasted_under_another_is_read():
     tables = model()
     del tables[STEEL]

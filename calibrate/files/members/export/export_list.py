@@ -1,6 +1,6 @@
 """The files of an export, with the user's bracing and options, as a member list."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from calibrate.errors import InputError, listing
 from calibrate.files.members.column import letters
@@ -13,22 +13,38 @@ from calibrate.files.members.export.load_cases import BY_CHOICE
 from calibrate.files.members.export.read import read_export
 from calibrate.files.members.export.tables import (
     csv_tables,
+    csv_title,
     sheet_tables,
     sheet_titles,
-    starts_like_an_export,
 )
 from calibrate.files.members.member_table import ListFile
 from calibrate.files.members.row_reader import RowReader
 from calibrate.files.members.rows import MemberList
 from calibrate.files.members.schedule import Schedule
 from calibrate.files.members.typed_cells import Notation
-from calibrate.files.tables.xlsx_file import Workbook
 
 
 def is_export(file: ListFile) -> bool:
+    """Whether it holds a table that is read. A schedule may be headed "Table: Beams" too."""
+    return any(letters(title) in ROLES for title in _titles(file))
+
+
+def is_part_of_export(file: ListFile) -> bool:
+    """Beside other files, text may hold only a table that is not read."""
+    return is_export(file) if file.workbook else any(_titles(file))
+
+
+def _titles(file: ListFile) -> Iterator[str]:
+    """The opening titles come first, since the rest cost a reading of the whole file."""
     if file.workbook is None:
-        return starts_like_an_export(file.content, str(file.path))
-    return bool(_needed_sheets(file.workbook))
+        if title := csv_title(file.content, str(file.path)):
+            yield title
+            yield from dict(csv_tables(file.content, str(file.path)))
+        return
+    titles = sheet_titles(file.workbook)
+    yield from titles.values()
+    if titles and len(file.workbook.names) == 1:
+        yield from dict(sheet_tables(file.workbook, *titles))
 
 
 def export_list(
@@ -87,17 +103,12 @@ def _contents(files: Sequence[ListFile]) -> Contents:
             for title, read in csv_tables(file.content, str(file.path)):
                 contents.add(title, read)
             continue
-        titles, needed = sheet_titles(file.workbook), _needed_sheets(file.workbook)
+        titles, is_alone = sheet_titles(file.workbook), len(file.workbook.names) == 1
         for sheet in file.workbook.names:
-            if sheet in needed:
+            # Other sheets can be very long, and are not read. A lone one may hold all the tables.
+            if sheet in titles and (is_alone or letters(titles[sheet]) in ROLES):
                 for title, read in sheet_tables(file.workbook, sheet):
                     contents.add(title, read)
             else:
                 contents.unused.append(titles.get(sheet, sheet))
     return contents
-
-
-def _needed_sheets(workbook: Workbook) -> list[str]:
-    """The others can be very long, and are not read. A lone sheet may hold all the tables."""
-    titles, is_alone = sheet_titles(workbook), len(workbook.names) == 1
-    return [sheet for sheet, title in titles.items() if is_alone or letters(title) in ROLES]

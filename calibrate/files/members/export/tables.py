@@ -162,12 +162,16 @@ def _is_header_of_forces(line: Line) -> bool:
     )
 
 
+def _opening_title(line: Line) -> str | None:
+    return title_of(line) or (UNTITLED_FORCES if _is_header_of_forces(line) else None)
+
+
 def sheet_titles(workbook: Workbook) -> dict[str, str]:
     """By sheet, the title of the exported table that it starts with."""
     titles = {}
     for name in workbook.names:
         for line in islice(workbook.rows(name), 1):
-            if title := title_of(line) or (_is_header_of_forces(line) and UNTITLED_FORCES):
+            if title := _opening_title(line):
                 titles[name] = title
     return titles
 
@@ -180,12 +184,12 @@ def sheet_tables(workbook: Workbook, sheet: str) -> Titled:
     return _tables(Grid(workbook.file, lines, sheet))
 
 
-def starts_like_an_export(content: bytes, file: str) -> bool:
-    """Whether delimited text opens with a table's title, or with the headings of forces."""
+def csv_title(content: bytes, file: str) -> str | None:
+    """The title of the exported table that delimited text starts with."""
     start = decode(content, file)[0][:1000]
     start = re.sub(r'(?i)^"?sep=.*\n', "", start).lstrip().partition("\n")[0]
     cells: list[float | str | None] = [c.strip('" ') for c in re.split("[,;\t]", start)]
-    return title_of(Line(1, cells)) is not None or _is_header_of_forces(Line(1, cells))
+    return _opening_title(Line(1, cells))
 
 
 def csv_tables(content: bytes, file: str) -> Titled:
