@@ -61,8 +61,11 @@ class Options:
                 is_flag = name in ("a992", "calculations")
                 settings[name] = ("yes" if value else "no") if is_flag else str(value)
         for statistics in self.statistics:
-            settings |= (replaced := _statistics(statistics))
-            if not replaced and not isinstance(statistics, Mapping):
+            if isinstance(statistics, Mapping):
+                settings |= flat_statistics(statistics)
+            elif from_file := read_statistics(Path(statistics)):
+                settings |= from_file
+            else:
                 warnings.append(
                     f"{statistics}: there is no figure in it, so it changes no statistic. "
                     "Add one, such as cov = 0.3 under [L]."
@@ -92,10 +95,6 @@ def answers(given: Answers | None, option: str, example: str) -> dict[str, str]:
 
 def unit_system(units: str | None) -> str:
     return "" if units is None else keys.keyword(units, (US, SI), "system of units")
-
-
-def _statistics(given: Mapping[str, Any] | FilePath) -> Settings:
-    return flat_statistics(given) if isinstance(given, Mapping) else read_statistics(Path(given))
 
 
 def _study(
